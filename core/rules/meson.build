@@ -1,0 +1,22 @@
+rules_sources = files(
+  'blueprint.c',
+  'flags.c',
+  'ident.c',
+  'name.c',
+  'path.c',
+  'protection.c',
+  'reservation.c',
+  'size.c',
+  'status.c',
+  'text.c',
+)
+
+rules_dep = declare_dependency(
+  include_directories: top_include,
+  link_with: static_library('rules', rules_sources,
+    c_args: strict_args,
+    include_directories: top_include,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ),
+)

@@ -1,0 +1,58 @@
+#include "core/rules/name.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum status name_set(struct text bytes, struct name *name)
+{
+    if (bytes.length == 0) {
+        return STATUS_IVLOGNAM;
+    }
+    if (bytes.length > NAME_LONGEST) {
+        return STATUS_NAMETOOLONG;
+    }
+    *name = (struct name){.length = (uint8_t)bytes.length};
+    memcpy(name->bytes, bytes.at, bytes.length);
+    return STATUS_OK;
+}
+
+enum status name_parse(struct text text, struct name *name)
+{
+    char bytes[NAME_LONGEST + 1];
+    size_t length = 0;
+    for (size_t i = 0; i < text.length && length < sizeof(bytes); i++) {
+        uint64_t byte = (unsigned char)text.at[i];
+        if (byte == '%') {
+            if (text.length - i < 3 ||
+                !text_to_digits((struct text){text.at + i + 1, 2}, 16, UINT8_MAX, &byte)) {
+                return STATUS_IVLOGNAM;
+            }
+            i += 2;
+        }
+        bytes[length++] = (char)byte;
+    }
+    return name_set((struct text){bytes, length}, name);
+}
+
+char *name_format(const struct name *name, char out[NAME_TEXT_SIZE])
+{
+    struct text whole = {name->bytes, name->length};
+    bool dots = text_is(whole, ".") || text_is(whole, "..");
+    char *at = out;
+    for (size_t i = 0; i < name->length; i++) {
+        unsigned char byte = (unsigned char)name->bytes[i];
+        if (dots || byte < 0x20 || byte == 0x7F || strchr("%/@,", byte)) {
+            at += snprintf(at, 4, "%%%02X", byte);
+        } else {
+            *at++ = (char)byte;
+        }
+    }
+    *at = '\0';
+    return out;
+}
+
+int name_compare(const struct name *a, const struct name *b)
+{
+    int order = memcmp(a->bytes, b->bytes, a->length < b->length ? a->length : b->length);
+    return order != 0 ? order : a->length - b->length;
+}

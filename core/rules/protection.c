@@ -1,0 +1,146 @@
+#include "core/rules/protection.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+#define ACCESS_ALL (ACCESS_READ | ACCESS_WRITE | ACCESS_EXECUTE)
+
+static const char *const categories_named[] = {"SYSTEM", "OWNER", "GROUP", "WORLD"};
+
+/* In the order of their bits. */
+static const struct {
+    const char *letter;
+    mode_t mode;
+} accesses[] = {{"R", S_IROTH}, {"W", S_IWOTH}, {"E", S_IXOTH}, {"D", 0}};
+
+static unsigned granted_to(uint16_t mask, unsigned category)
+{
+    unsigned granted = ~(unsigned)mask >> (4 * category) & ACCESS_ALL;
+    return granted & ACCESS_READ ? granted | ACCESS_EXECUTE : granted;
+}
+
+static uint16_t grant(uint16_t mask, unsigned category, unsigned granted)
+{
+    return (uint16_t)((mask | 0xFU << (4 * category)) & ~(granted << (4 * category)));
+}
+
+enum status protection_parse_mask(struct text text, uint16_t *mask)
+{
+    uint64_t value;
+    text = text_trim(text);
+    bool hexadecimal = text_skip(&text, "0x") || text_skip(&text, "%X");
+    if (!text_to_digits(text, 16, hexadecimal ? UINT16_MAX : 0, &value)) {
+        return STATUS_IVPROTECT;
+    }
+    *mask = (uint16_t)value;
+    return STATUS_OK;
+}
+
+/* As in DCL, a category may be cut short anywhere. */
+static bool category_parse(struct text word, unsigned *category)
+{
+    char typed[sizeof("SYSTEM")] = "";
+    if (word.length == 0 || word.length >= sizeof(typed) || memchr(word.at, '\0', word.length)) {
+        return false;
+    }
+    memcpy(typed, word.at, word.length);
+    for (*category = 0; *category < COUNT_OF(categories_named); ++*category) {
+        struct text full = text_of(categories_named[*category]);
+        if (text_skip(&full, typed)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool letters_parse(struct text letters, unsigned *granted)
+{
+    *granted = 0;
+    while (letters.length > 0) {
+        unsigned i = 0;
+        while (i < COUNT_OF(accesses) && !text_skip(&letters, accesses[i].letter)) {
+            i++;
+        }
+        if (i == COUNT_OF(accesses)) {
+            return false;
+        }
+        *granted |= 1U << i;
+    }
+    return true;
+}
+
+enum status protection_parse(struct text text, uint16_t *mask)
+{
+    if (protection_parse_mask(text, mask) == STATUS_OK) {
+        return STATUS_OK;
+    }
+    uint16_t result = *mask;
+    unsigned seen = 0;
+    struct text rest = text_trim_list(text);
+    for (bool more = true; more;) {
+        struct text item;
+        struct text word;
+        unsigned category;
+        unsigned granted;
+        more = text_cut(&rest, ",", &item);
+        text_cut(&item, ":=", &word);
+        if (!category_parse(text_trim(word), &category) || (seen & 1U << category) ||
+            !letters_parse(text_trim(item), &granted)) {
+            return STATUS_IVPROTECT;
+        }
+        seen |= 1U << category;
+        result = grant(result, category, granted);
+    }
+    *mask = result;
+    return STATUS_OK;
+}
+
+char *protection_format(uint16_t mask, char out[PROTECTION_TEXT_SIZE])
+{
+    char *at = out;
+    for (unsigned category = 0; category < COUNT_OF(categories_named); category++) {
+        *at++ = categories_named[category][0];
+        *at++ = ':';
+        for (unsigned i = 0; i < COUNT_OF(accesses); i++) {
+            if (granted_to(mask, category) & 1U << i) {
+                *at++ = accesses[i].letter[0];
+            }
+        }
+        *at++ = ',';
+    }
+    at[-1] = '\0';
+    return out;
+}
+
+unsigned protection_grants(uint16_t mask, unsigned categories)
+{
+    unsigned granted = 0;
+    for (unsigned category = 0; category < COUNT_OF(categories_named); category++) {
+        granted |= categories & 1U << category ? granted_to(mask, category) : 0;
+    }
+    return granted;
+}
+
+uint16_t protection_with_mode(uint16_t mask, mode_t mode)
+{
+    for (unsigned category = 1; category < COUNT_OF(categories_named); category++) {
+        unsigned granted = 0;
+        for (unsigned i = 0; i < COUNT_OF(accesses); i++) {
+            granted |= mode >> (3 * (3 - category)) & accesses[i].mode ? 1U << i : 0;
+        }
+        mask = grant(mask, category, granted);
+    }
+    return mask;
+}
+
+mode_t protection_to_mode(uint16_t mask)
+{
+    mode_t mode = 0;
+    for (unsigned category = 1; category < COUNT_OF(categories_named); category++) {
+        mode <<= 3;
+        for (unsigned i = 0; i < COUNT_OF(accesses); i++) {
+            mode |= granted_to(mask, category) & 1U << i ? accesses[i].mode : 0;
+        }
+    }
+    return mode;
+}
