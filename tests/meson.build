@@ -1,0 +1,11 @@
+subdir('harness')
+subdir('unit')
+subdir('mount')
+subdir('kinds')
+subdir('faults')
+subdir('fuzz')
+if get_option('starlet')
+  subdir('starlet')
+endif
+subdir('tools')
+subdir('bench')
