@@ -1,0 +1,27 @@
+"""Every measurement, by the name that selects it. Each yields its rows, with their targets."""
+
+from collections.abc import Callable, Iterator
+
+from lab import Lab
+from measurements import attaching, calls, disk, memory, scale
+from results import Row
+
+MEASUREMENTS: dict[str, tuple[str, Callable[[Lab], Iterator[Row]]]] = {
+    "access": ("Loads and stores", memory.access),
+    "futex": ("Futex ping-pong", memory.futex),
+    "touch": ("First touch", memory.touch),
+    "reattach": ("Attaching a large section again", memory.reattach),
+    "huge": ("Huge pages under a plain mmap", memory.huge),
+    "attach": ("Attach and detach", attaching.attach),
+    "create": ("Create and drop", attaching.create),
+    "library": ("libsecfs", attaching.library),
+    "calls": ("Requests and system calls", calls.calls),
+    "msync": ("Store and msync", disk.msync),
+    "file": ("Permanent sections and file sections", disk.file),
+    "cached": ("Cached mode", attaching.cached),
+    "unprivileged": ("An unprivileged mount", attaching.unprivileged),
+    "scale": ("Many permanent sections", scale.permanent),
+    "temporaries": ("Many temporary sections", scale.temporaries),
+    "neighbours": ("Attach beside a busy client", scale.neighbours),
+    "idle": ("The daemon's CPU time", scale.idle),
+}
