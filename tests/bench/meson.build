@@ -1,4 +1,4 @@
-with_libsecfs = is_variable('libsecfs_dep')
+with_libsecfs = false
 probe_exe = executable('secfs-probe',
   'probe/library.c',
   'probe/main.c',
