@@ -13,12 +13,6 @@
 static enum test_mode mode;
 static bool passed;
 
-/* Criterion's workers have threads, and a test's children may start their own. */
-const char *__tsan_default_options(void)
-{
-    return "die_after_fork=0";
-}
-
 /* Tests left out this way are no skips: their twins cover the only mode that there is. */
 ReportHook(PRE_ALL)(struct criterion_test_set *tests)
 {

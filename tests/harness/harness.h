@@ -30,6 +30,9 @@
  *     SECFS_TEST_SLOWDOWN=N      multiplies every time-out
  *     SECFS_TEST_TMPDIR=DIR      holds the scratch directories, instead of /var/tmp
  *     SECFS_TEST_DAEMON_DIR=DIR  holds secfs and secfs-faulty, instead of the build tree
+ *
+ * Criterion cannot start under ThreadSanitizer, whose shadow covers the addresses that it maps.
+ * Run the tests of an ordinary build, and name the sanitized daemon in SECFS_TEST_DAEMON_DIR.
  */
 #pragma once
 

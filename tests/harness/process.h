@@ -28,7 +28,8 @@ extern const struct user harness_users[];
 #define NOBODY (&harness_users[5]) /* 65534, who has the passwd entry that fusermount3 needs */
 
 /* Runs the block in a child as that user, and waits for it. Do not leave it by return or break. */
-#define AS(user) for (bool inside_ = child_fork_and_finish(user); inside_; child_exit())
+#define AS(user) \
+    for (bool inside_ = child_fork_and_finish(user); inside_; inside_ = false, child_exit())
 
 /*
  * Declares `struct child *name` and runs the block in it, while the test goes on:
