@@ -52,6 +52,7 @@
 #include "core/rules/xattrs.h"
 #include "tests/harness/check.h"
 #include "tests/harness/daemon.h"
+#include "tests/harness/each.h"
 #include "tests/harness/files.h"
 #include "tests/harness/process.h"
 
