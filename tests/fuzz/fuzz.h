@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/cleanup.h"
 #include "core/rules/status.h"
 
 #define REQUIRE(property)                                                                 \

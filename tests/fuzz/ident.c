@@ -10,11 +10,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     }
     struct text trimmed = text_trim(input_text(data, size));
-    AUTO_FREE char *copy = strndup(trimmed.at, trimmed.length);
+    char *copy = strndup(trimmed.at, trimmed.length);
     REQUIRE(copy);
     char *dot;
     REQUIRE(strtoull(copy, &dot, 10) == ident >> IDENT_MINOR_BITS);
     REQUIRE(strtoull(dot + 1, NULL, 10) == (ident & IDENT_MINOR_MAX));
+    free(copy);
 
     char text[IDENT_TEXT_SIZE];
     char typed[2 * IDENT_TEXT_SIZE];

@@ -23,9 +23,9 @@ static void require_plain_utf8(const char *string)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     size_t room = 3 * size + 1;
-    AUTO_FREE char *whole = malloc(room);
-    AUTO_FREE char *again = malloc(room);
-    AUTO_FREE char *cut = malloc(size / 2 + 1);
+    char *whole = malloc(room);
+    char *again = malloc(room);
+    char *cut = malloc(size / 2 + 1);
     REQUIRE(whole && again && cut);
 
     text_printable(input_text(data, size), whole, room);
@@ -37,5 +37,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     text_printable(input_text(data, size), cut, size / 2 + 1);
     require_plain_utf8(cut);
     REQUIRE(strncmp(cut, whole, strlen(cut)) == 0);
+    free(whole);
+    free(again);
+    free(cut);
     return 0;
 }

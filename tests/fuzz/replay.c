@@ -11,10 +11,11 @@ int main(int argc, char **argv)
     for (; fgets(line, sizeof(line), seeds); count++) {
         for (size_t length = strcspn(line, "\n"); length > 0; length--) {
             /* An exact copy, so that a sanitizer sees a read past its end. */
-            AUTO_FREE uint8_t *input = malloc(length);
+            uint8_t *input = malloc(length);
             REQUIRE(input);
             memcpy(input, line, length);
             LLVMFuzzerTestOneInput(input, length);
+            free(input);
         }
     }
     fclose(seeds);

@@ -4,13 +4,14 @@
 /* The same number by the C library, to catch a parser that wraps round consistently. */
 static long double reference_value(struct text text)
 {
-    AUTO_FREE char *copy = strndup(text.at, text.length);
+    char *copy = strndup(text.at, text.length);
     REQUIRE(copy);
     char *unit;
     long double value = strtoull(copy, &unit, 10);
     unit += strspn(unit, " \t");
     static const char letters[] = "kmgt";
     const char *letter = strchr(letters, *unit | 0x20);
+    free(copy);
     return letter ? value * (1ULL << 10 * (letter - letters + 1)) : value;
 }
 
