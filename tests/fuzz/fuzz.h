@@ -1,6 +1,7 @@
 /* What every fuzz target shares: the entry point, and the properties common to all parsers. */
 #pragma once
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
