@@ -1,0 +1,101 @@
+#include "contrib/secctl/output.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+#include "contrib/secctl/progress.h"
+#include "contrib/secctl/request.h"
+#include "core/cleanup.h"
+
+void *allocated(void *memory)
+{
+    if (!memory) {
+        fputs("secctl: out of memory\n", stderr);
+        exit(OUTCOME_FAILED);
+    }
+    return memory;
+}
+
+void *array_grow(void *items, size_t count, size_t item_size)
+{
+    bool full = (count & (count - 1)) == 0;
+    return full ? allocated(reallocarray(items, count > 0 ? 2 * count : 1, item_size)) : items;
+}
+
+__attribute__((format(printf, 1, 0))) static char *formatted(const char *format, va_list values)
+{
+    char *string;
+    return allocated(vasprintf(&string, format, values) < 0 ? NULL : string);
+}
+
+char *string_format(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    char *string = formatted(format, values);
+    va_end(values);
+    return string;
+}
+
+void string_append(char **list, const char *separator, const char *item)
+{
+    char *longer = string_format("%s%s%s", *list ? *list : "", *list ? separator : "", item);
+    free(*list);
+    *list = longer;
+}
+
+char *string_printable(const char *string)
+{
+    size_t size = 3 * strlen(string) + 1;
+    char *copy = allocated(malloc(size));
+    text_printable(text_of(string), copy, size);
+    return copy;
+}
+
+__attribute__((format(printf, 3, 0))) static void print_line(FILE *out, const char *lead,
+                                                             const char *format, va_list values)
+{
+    char *line = formatted(format, values);
+    char *safe = string_printable(line);
+    fprintf(out, "%s%s\n", lead, safe);
+    free(safe);
+    free(line);
+}
+
+void complain(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    progress_end();
+    print_line(stderr, "secctl: ", format, values);
+    va_end(values);
+}
+
+void advise(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    print_line(stderr, "  ", format, values);
+    va_end(values);
+}
+
+void print_field(const char *label, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    printf("%-12s", label);
+    print_line(stdout, "", format, values);
+    va_end(values);
+}
+
+char *size_rounded(uint64_t size, char out[ROUNDED_SIZE])
+{
+    static const char *const units[] = {"", "K", "M", "G", "T", "P", "E"};
+    unsigned unit = 0;
+    while (unit + 1 < COUNT_OF(units) && size >> (10 * (unit + 1)) > 0) {
+        unit++;
+    }
+    uint64_t one = (uint64_t)1 << (10 * unit);
+    snprintf(out, ROUNDED_SIZE, "%.*f%s", size % one != 0, (double)size / (double)one, units[unit]);
+    return out;
+}

@@ -1,0 +1,37 @@
+/* Messages and figures for people. Whatever passes through here is safe on a terminal. */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/rules/text.h"
+
+#define ROUNDED_SIZE 16
+
+#define PRINTF_LIKE(at) __attribute__((format(printf, (at), (at) + 1)))
+
+/* One line on stderr, after "secctl: ". */
+PRINTF_LIKE(1) void complain(const char *format, ...);
+
+/* One indented line on stderr: more about the last complaint. */
+PRINTF_LIKE(1) void advise(const char *format, ...);
+
+/* One line on stdout: a label, then a value in the second column. */
+PRINTF_LIKE(2) void print_field(const char *label, const char *format, ...);
+
+/* "64K", "1.5G". */
+char *size_rounded(uint64_t size, char out[ROUNDED_SIZE]);
+
+/* Exits if an allocation has failed; else returns it. */
+void *allocated(void *memory);
+
+/* Returns the array, moved if need be, with room for one item more than `count`. */
+void *array_grow(void *items, size_t count, size_t item_size);
+
+/* A string from malloc. */
+PRINTF_LIKE(1) char *string_format(const char *format, ...);
+
+/* Replaces *list, which is NULL or from malloc, by itself, the separator and the item. */
+void string_append(char **list, const char *separator, const char *item);
+
+/* A copy from malloc, as text_printable makes it. */
+char *string_printable(const char *string);

@@ -1,0 +1,218 @@
+#include "contrib/secctl/place.h"
+
+#include <dirent.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/xattr.h>
+
+#include "contrib/client/client.h"
+#include "contrib/secctl/json.h"
+#include "contrib/secctl/output.h"
+#include "core/cleanup.h"
+#include "core/rules/xattrs.h"
+
+static char root[PATH_MAX];
+
+bool mount_find(void)
+{
+    if (client_find_root(root)) {
+        return true;
+    }
+    const char *named = secure_getenv("SECFS_ROOT");
+    if (!named || !*named) {
+        complain("no running secfs mount was found");
+        advise("Start one with 'systemctl start secfs' or 'secfs MOUNTPOINT'.");
+    } else if (getxattr(named, XATTR_MODE, NULL, 0) < 0 && errno == ENOTCONN) {
+        complain("the daemon behind SECFS_ROOT=%s has died", named);
+        advise("Start secfs on that mount point again.");
+    } else {
+        complain("SECFS_ROOT=%s: %s", named,
+                 errno == ENODATA || errno == ENOTSUP ? "not the root of a secfs mount"
+                                                      : strerror(errno));
+        advise("Name a secfs mount point there, or unset it to use the first mount.");
+    }
+    return false;
+}
+
+const char *mount_root(void)
+{
+    return root;
+}
+
+bool scope_parse(struct text text, scope_id *scope)
+{
+    uint64_t gid = 0;
+    bool numeric = text_to_digits(text, 10, UINT32_MAX, &gid);
+    *scope = numeric ? (scope_id)gid : SCOPE_SYSTEM;
+    return numeric || text_is(text, "system");
+}
+
+/* In a user namespace the daemon knows the caller by another gid than getegid gives. */
+static scope_id scope_of_caller(void)
+{
+    char link[LOCATION_SIZE];
+    char target[SCOPE_TEXT_SIZE];
+    snprintf(link, sizeof(link), "%s/group", root);
+    ssize_t length = readlink(link, target, sizeof(target));
+    struct text rest = {target, length > 0 ? (size_t)length : 0};
+    scope_id scope;
+    return text_skip(&rest, "groups/") && scope_parse(rest, &scope) ? scope : getegid();
+}
+
+scope_id scope_chosen(const struct request *request)
+{
+    if (request->typed[OPTION_SYSTEM]) {
+        return SCOPE_SYSTEM;
+    }
+    return request->typed[OPTION_GROUP] ? (scope_id)request->number[OPTION_GROUP]
+                                        : scope_of_caller();
+}
+
+bool scope_is_single(const struct request *request)
+{
+    /* Bare names would not say which name space each is in. */
+    return request->typed[OPTION_SYSTEM] || request->typed[OPTION_GROUP] ||
+           request->typed[OPTION_NAMES];
+}
+
+static int scope_compare(const void *a, const void *b)
+{
+    scope_id first = *(const scope_id *)a;
+    scope_id second = *(const scope_id *)b;
+    return (first > second) - (first < second);
+}
+
+scope_id *scopes_listed(const struct request *request, size_t *count)
+{
+    scope_id *scopes = array_grow(NULL, 0, sizeof(*scopes));
+    *count = 1;
+    if (scope_is_single(request)) {
+        scopes[0] = scope_chosen(request);
+        return scopes;
+    }
+    scopes[0] = SCOPE_SYSTEM;
+    char groups[LOCATION_SIZE];
+    snprintf(groups, sizeof(groups), "%s/groups", root);
+    DIR *directory = opendir(groups);
+    if (!directory) {
+        complain("cannot read %s: %s", groups, strerror(errno));
+        exit(OUTCOME_FAILED);
+    }
+    for (const struct dirent *entry; (entry = readdir(directory));) {
+        scopes = array_grow(scopes, *count, sizeof(*scopes));
+        *count += scope_parse(text_of(entry->d_name), &scopes[*count]);
+    }
+    closedir(directory);
+    qsort(scopes, *count, sizeof(*scopes), scope_compare);
+    return scopes;
+}
+
+char *scope_format(scope_id scope, char out[SCOPE_TEXT_SIZE])
+{
+    if (scope == SCOPE_SYSTEM) {
+        snprintf(out, SCOPE_TEXT_SIZE, "system");
+    } else {
+        snprintf(out, SCOPE_TEXT_SIZE, "group %" PRId64, scope);
+    }
+    return out;
+}
+
+char *scope_locate(scope_id scope, char out[LOCATION_SIZE])
+{
+    if (scope == SCOPE_SYSTEM) {
+        snprintf(out, LOCATION_SIZE, "%s/system", root);
+    } else {
+        snprintf(out, LOCATION_SIZE, "%s/groups/%" PRId64, root, scope);
+    }
+    return out;
+}
+
+void scope_print_json(scope_id scope)
+{
+    json_string("scope", scope == SCOPE_SYSTEM ? "system" : "group");
+    if (scope == SCOPE_SYSTEM) {
+        json_null("group");
+    } else {
+        json_number("group", (uint64_t)scope);
+    }
+}
+
+/* A name may hold a slash, but these are far more likely to be paths typed by mistake. */
+static bool looks_like_path(const char *typed)
+{
+    static const char *const starts[] = {"/", "./", "../", "system/", "group/", "groups/"};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        if (strncmp(typed, starts[i], strlen(starts[i])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+enum outcome place_parse(const struct request *request, const char *typed, struct place *place)
+{
+    if (looks_like_path(typed)) {
+        complain("'%s' is a path, and a section's name is expected", typed);
+        advise("Choose the name space with --system or --group. Write a / in a name as %%2F.");
+        return OUTCOME_USAGE;
+    }
+    enum status status = path_parse(text_of(typed), &place->path);
+    if (status != STATUS_OK || place->path.given != 0) {
+        complain("'%s': %s", typed,
+                 status != STATUS_OK ? status_message(status) : "give qualifiers as options");
+        if (strpbrk(typed, "%@,")) {
+            advise("Within a name, write %% as %%25, @ as %%40 and a comma as %%2C.");
+        }
+        return OUTCOME_USAGE;
+    }
+    place->scope = scope_chosen(request);
+    return OUTCOME_DONE;
+}
+
+struct place place_exact(scope_id scope, const struct name *name, uint32_t ident)
+{
+    return (struct place){
+        .scope = scope,
+        .path = {.name = *name, .ident = ident, .match = MATCH_EQUAL, .versioned = true},
+    };
+}
+
+char *place_locate(const struct place *place, char out[LOCATION_SIZE])
+{
+    char *end = out + strlen(scope_locate(place->scope, out));
+    *end++ = '/';
+    path_format(&place->path, end);
+    return out;
+}
+
+char *place_format(const struct place *place, char out[PATH_TEXT_SIZE])
+{
+    if (place->path.match == MATCH_EQUAL) {
+        return path_format_listed(&place->path.name, place->path.ident, out);
+    }
+    struct path selector = place->path;
+    selector.given = 0;
+    return path_format(&selector, out);
+}
+
+bool attribute_text(const char *location, const char *attribute, char *value, size_t size)
+{
+    ssize_t length = getxattr(location, attribute, value, size - 1);
+    value[length > 0 ? length : 0] = '\0';
+    return length >= 0;
+}
+
+bool attribute_number(const char *location, const char *attribute, uint64_t *value)
+{
+    char digits[32];
+    if (!attribute_text(location, attribute, digits, sizeof(digits))) {
+        return false;
+    }
+    errno = EBADMSG;
+    return text_to_number(text_of(digits), UINT64_MAX, value);
+}
+
+bool attribute_set(const char *location, const char *attribute, const char *value)
+{
+    return setxattr(location, attribute, value, strlen(value), 0) == 0;
+}

@@ -1,0 +1,175 @@
+#include "contrib/secctl/refusal.h"
+
+#include <string.h>
+
+#include "contrib/client/client.h"
+#include "contrib/secctl/inventory.h"
+#include "contrib/secctl/mappers.h"
+#include "contrib/secctl/output.h"
+#include "core/cleanup.h"
+
+static const struct {
+    enum status status;
+    const char *advice;
+} ways_out[] = {
+    {STATUS_EXGBLPAGFIL, "Delete sections, or raise the mount option limit=."},
+    {STATUS_EXPGFLQUOTA, "Delete sections of that owner, or raise the mount option user_limit=."},
+    {STATUS_SECTBLFUL, "Delete sections, or raise the mount option sections=."},
+    {STATUS_INSFLPGS, "Delete resident sections or reservations, or raise the mount option "
+                      "mres_limit=."},
+    {STATUS_MRES_PFNSMALL, "Ask for less, or enlarge the reservation with 'secctl reserve add'."},
+    {STATUS_DEVICEFULL, "Make room under the daemon's state directory (mount option state=)."},
+    {STATUS_NOSUCHFILE, "The daemon's log has the reason. The section can still be deleted."},
+    {STATUS_NOSUCHDEV, "The mount option physmem= names the device."},
+};
+
+/* Returns the status behind errno, or STATUS_OK if there is none. */
+static enum status cause_report(const char *action, const char *object)
+{
+    int error = errno;
+    enum status status = error == ENOENT ? STATUS_NOSUCHSEC : STATUS_DUPLNAM;
+    char cause[CLIENT_CAUSE_SIZE] = "";
+    /* The kernel answers these two from what its lookup found. */
+    if (error != ENOENT && error != EEXIST &&
+        !client_refusal(mount_root(), error, &status, cause)) {
+        complain("cannot %s %s: %s", action, object,
+                 error == ENOTCONN || error == ECONNABORTED ? "the daemon has stopped"
+                                                            : strerror(error));
+        return STATUS_OK;
+    }
+    const char *message = status_message(status);
+    if (strstr(cause, message)) {
+        complain("cannot %s %s: %s", action, object, cause);
+    } else {
+        complain("cannot %s %s: %s%s%s", action, object, message, *cause ? ": " : "", cause);
+    }
+    for (size_t i = 0; i < COUNT_OF(ways_out); i++) {
+        if (ways_out[i].status == status) {
+            advise("%s", ways_out[i].advice);
+        }
+    }
+    return status;
+}
+
+static bool names_alike(const struct name *a, const struct name *b)
+{
+    char spelling[NAME_TEXT_SIZE];
+    char other[NAME_TEXT_SIZE];
+    struct text first = text_trim(text_of(name_format(a, spelling)));
+    return text_is(first, name_format(b, other)) || text_is(text_trim(text_of(other)), spelling);
+}
+
+/* Lists the sections with that name, but for case and blanks. NULL if there are none. */
+static char *namesakes_format(scope_id scope, const struct name *name)
+{
+    AUTO_INVENTORY struct inventory inventory = {0};
+    char *list = NULL;
+    inventory_add_names(&inventory, scope);
+    inventory_sort(&inventory);
+    for (size_t i = 0; i < inventory.count; i++) {
+        const struct place *found = &inventory.sections[i].place;
+        char label[PATH_TEXT_SIZE];
+        if (names_alike(name, &found->path.name)) {
+            string_append(&list, ", ", place_format(found, label));
+        }
+    }
+    return list;
+}
+
+static void advise_namesakes(const struct place *place, bool everywhere)
+{
+    size_t count;
+    scope_id *scopes = scopes_listed(&(struct request){0}, &count);
+    bool found = false;
+    for (size_t i = 0; i < count; i++) {
+        bool here = scopes[i] == place->scope;
+        char *list = here || everywhere ? namesakes_format(scopes[i], &place->path.name) : NULL;
+        char scope[SCOPE_TEXT_SIZE];
+        if (list && here) {
+            advise("These exist: %s", list);
+        } else if (list) {
+            advise("With --%s there is: %s", scope_format(scopes[i], scope), list);
+        }
+        found |= list != NULL;
+        free(list);
+    }
+    free(scopes);
+    if (!found) {
+        advise("'secctl list' shows what exists. A temporary section goes with its last user.");
+    }
+}
+
+static void advise_mappers(const struct place *place)
+{
+    struct section section;
+    if (!section_find(place, &section)) {
+        return;
+    }
+    struct mappers mappers = mappers_scan();
+    char *list = mappers_format(&mappers, &section);
+    if (list) {
+        advise("It is mapped by %s.", list);
+    }
+    advise("Try again when its users have left.");
+    free(list);
+    mappers_free(&mappers);
+}
+
+static void advise_protection(const struct place *place)
+{
+    struct section section;
+    char protection[PROTECTION_TEXT_SIZE];
+    if (!section_find(place, &section)) {
+        if (errno == EACCES) {
+            advise("A group's name space is open to its members and root.");
+        }
+    } else if (flags_kind(section.flags) == KIND_FILE) {
+        advise("It belongs to uid %u. Access follows the permissions of its file.", section.uid);
+    } else {
+        advise("It belongs to uid %u and gid %u, with protection %s", section.uid, section.gid,
+               protection_format(section.protection, protection));
+        advise("Its owner or root can change that with 'secctl set'.");
+    }
+}
+
+enum outcome refusal_explain(const char *action, const struct place *place)
+{
+    char label[PATH_TEXT_SIZE];
+    char scope[SCOPE_TEXT_SIZE];
+    char object[PATH_TEXT_SIZE + SCOPE_TEXT_SIZE + 4];
+    int error = errno;
+    snprintf(object, sizeof(object), "%s (%s)", place_format(place, label),
+             scope_format(place->scope, scope));
+    errno = error;
+    switch (cause_report(action, object)) {
+    case STATUS_NOSUCHSEC:
+        advise_namesakes(place, true);
+        return OUTCOME_NOT_FOUND;
+    case STATUS_DUPLNAM:
+        advise_namesakes(place, false);
+        break;
+    case STATUS_INUSE:
+        advise_mappers(place);
+        break;
+    case STATUS_PROTVIO:
+    case STATUS_NOPRIV:
+        advise_protection(place);
+        break;
+    default:
+        break;
+    }
+    return OUTCOME_FAILED;
+}
+
+enum outcome refusal_explain_scope(const char *action, scope_id scope)
+{
+    char object[SCOPE_TEXT_SIZE];
+    int error = errno;
+    scope_format(scope, object);
+    errno = error;
+    cause_report(action, object);
+    if (error == EACCES) {
+        advise("A group's name space is open to its members and root.");
+    }
+    return OUTCOME_FAILED;
+}

@@ -1,0 +1,78 @@
+/* A command line, parsed, and the commands that carry one out. */
+#pragma once
+
+#include <stdio.h>
+#include <sys/types.h>
+
+#include "core/rules/text.h"
+
+/* Everything for System and Owner, nothing for Group and World. */
+#define PROTECTION_PRIVATE 0xFF00U
+
+/* Exit statuses. secctl(1) documents them. */
+enum outcome {
+    OUTCOME_DONE,
+    OUTCOME_FAILED,
+    OUTCOME_USAGE,
+    OUTCOME_NOT_FOUND,
+    OUTCOME_NO_MOUNT,
+};
+
+enum option_id {
+    OPTION_IDENT,
+    OPTION_SIZE,
+    OPTION_PROT,
+    OPTION_PERM,
+    OPTION_OWNER,
+    OPTION_RESIDENT,
+    OPTION_FILE,
+    OPTION_OFFSET,
+    OPTION_WRT,
+    OPTION_CRF,
+    OPTION_DZRO,
+    OPTION_CLUSTER,
+    OPTION_PFN,
+    OPTION_ALLOCATE,
+    OPTION_NO_PAGE_TABLES,
+    OPTION_RAW,
+    OPTION_JSON,
+    OPTION_NAMES,
+    OPTION_SYSTEM,
+    OPTION_GROUP,
+    OPTION_HELP,
+    OPTION_VERSION,
+    OPTION_COUNT,
+};
+
+#define OPTION_BIT(name) (1U << OPTION_##name)
+
+struct request {
+    /* What was typed as each option's value: "" if it takes none, NULL if it was not given. */
+    const char *typed[OPTION_COUNT];
+    /* The values of those that take a size, number, ident or group; else 0. */
+    uint64_t number[OPTION_COUNT];
+    uid_t owner; /* -1 where --owner leaves it alone */
+    gid_t owner_group;
+    char *const *operands;
+    int operand_count;
+};
+
+/* Checks the form of every value. Options may stand anywhere among the operands. */
+enum outcome request_parse(int argc, char **argv, struct request *request);
+
+/* `allowed` and `shown` are sets of OPTION_BITs. */
+enum outcome request_check_options(const struct request *request, const char *command,
+                                   unsigned allowed);
+void request_print_options(unsigned shown, FILE *out);
+
+enum outcome command_list(const struct request *request);
+enum outcome command_show(const struct request *request);
+enum outcome command_create(const struct request *request);
+enum outcome command_set(const struct request *request);
+enum outcome command_delete(const struct request *request);
+enum outcome command_save(const struct request *request);
+enum outcome command_load(const struct request *request);
+enum outcome command_reserve_add(const struct request *request);
+enum outcome command_reserve_remove(const struct request *request);
+enum outcome command_reserve_list(const struct request *request);
+enum outcome command_status(const struct request *request);
