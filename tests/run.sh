@@ -15,9 +15,12 @@ read -ra options <<<"-Dtests=enabled ${SECFS_SETUP:-}"
 "$top/contrib/install-packages.sh" build
 "$top/contrib/install-packages.sh" test || echo "Going on without them: some tests may skip." >&2
 
-[[ -e $build/build.ninja ]] && options+=(--reconfigure)
-log=$(meson setup "${options[@]}" "$build" "$top" 2>&1) || { echo "$log" >&2 && exit 1; }
-ninja -C "$build" | grep -v '^\[[0-9]*/[0-9]*\] ' || ((PIPESTATUS[0] == 0))
+if [[ -e $build/build.ninja ]]; then
+    meson configure "${options[@]}" "$build"
+else
+    meson setup "${options[@]}" "$build" "$top"
+fi
+ninja -C "$build"
 
 # Criterion runs a suite's cases side by side, so suites take turns.
 status=0

@@ -44,7 +44,8 @@ MOUNT_TEST(page_frame, every_read_and_write_goes_to_the_device, .unstarted = tru
     start_with_frames("");
     int fd = check_ok(open(two_frames("mnt/system/P"), CREATE, 0600));
     char *frame = (char *)map_path("frames", O_RDWR) + 3 * PAGE;
-    for (char value = 'a'; value < 'd'; value++) {
+    for (const char *next = "abc"; *next; next++) {
+        char value = *next;
         char seen;
         frame[7] = value;
         check_eq(pread(fd, &seen, 1, 7), 1);

@@ -18,11 +18,12 @@ static unsigned char original_byte(size_t offset)
 void make_file(const char *path, size_t size, mode_t mode)
 {
     AUTO_CLOSE int fd = check_ok(open(path, O_WRONLY | O_CREAT | O_EXCL, mode));
-    AUTO_FREE unsigned char *bytes = malloc(size + 1);
+    unsigned char *bytes = malloc(size + 1);
     for (size_t i = 0; i < size; i++) {
         bytes[i] = original_byte(i);
     }
     check_eq(write(fd, bytes, size), size);
+    free(bytes);
 }
 
 bool is_original(const void *memory, size_t offset, size_t size)
@@ -56,12 +57,13 @@ char *map_over(const char *file, const char *section, int access)
 size_t bytes_in_memory(void *memory, size_t size)
 {
     size_t pages = (size + PAGE - 1) / PAGE;
-    AUTO_FREE unsigned char *present = malloc(pages);
+    unsigned char *present = malloc(pages);
     check_ok(mincore(memory, size, present));
     size_t bytes = 0;
     for (size_t i = 0; i < pages; i++) {
         bytes += (present[i] & 1) * PAGE;
     }
+    free(present);
     return bytes;
 }
 

@@ -4,7 +4,8 @@
 # The guest sees the host's /usr and /etc, and the source and build directories at their usual
 # paths, all read-only. It has no network. /tmp and /var/tmp are on an ext4 disk image.
 #
-#   SECFS_QEMU_ACCEL=kvm|tcg  skips the search for an accelerator that works
+#   SECFS_QEMU_ACCEL=kvm|tcg   skips the search for an accelerator that works
+#   SECFS_QEMU_KERNEL=PACKAGE  the kernel's meta-package, instead of linux-image-amd64
 
 # The guest's kernel leaves this megabyte of RAM alone, so that /dev/mem can reach it.
 readonly GUEST_FRAMES_ADDRESS=0x10000000
@@ -17,9 +18,9 @@ guest_fail() {
 
 # Unpacks the kernel and its modules into $guest_kernel, once for each release of the package.
 guest_fetch_kernel() {
-    local package
-    package=$(apt-cache depends linux-image-amd64 | awk '/Depends: linux-image-/ { print $2; exit }')
-    [[ $package ]] || guest_fail "apt knows no linux-image-amd64; run apt-get update"
+    local meta=${SECFS_QEMU_KERNEL:-linux-image-amd64} package
+    package=$(apt-cache depends "$meta" | awk '/Depends: linux-image-/ { print $2; exit }')
+    [[ $package ]] || guest_fail "apt knows no $meta; run apt-get update"
     guest_release=${package#linux-image-}
     guest_kernel=$guest_build/qemu/$guest_release
     [[ -d $guest_kernel ]] && return
@@ -29,21 +30,24 @@ guest_fetch_kernel() {
     mkdir -p "$unpacked" "$guest_build/qemu"
     (cd "$guest_work" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$package")
     dpkg-deb --fsys-tarfile "$guest_work/$package"_*.deb | tar -x -C "$unpacked" --wildcards \
-        './boot/vmlinuz-*' '*/kernel/'{fs,lib,crypto,net/9p,drivers/virtio,drivers/block}'/*'
+        './boot/vmlinuz-*' '*/modules.builtin' \
+        '*/kernel/'{fs,lib,crypto,net/9p,drivers/virtio,drivers/block}'/*'
     rm "$guest_work/$package"_*.deb
     mv "$unpacked" "$guest_kernel"
 }
 
 # Copies a module into the initramfs, after those that it needs.
 guest_add_module() {
-    local name=$1 tree=$2 file needed
-    [[ -e $tree/modules/$name.ko ]] && return
-    file=$(find "$guest_kernel/lib" -name "${name//[-_]/[-_]}.ko" -print -quit)
+    local name=${1//-/_} tree=$2 file needed
+    local pattern=${name//_/[-_]} module=$tree/modules/$name.ko
+    [[ -e $module ]] && return
+    grep -rq --include=modules.builtin "/$pattern.ko" "$guest_kernel" && return
+    file=$(find "$guest_kernel" -name "$pattern.ko*" -print -quit)
     [[ $file ]] || guest_fail "Linux $guest_release has no module $name"
-    for needed in $(grep -a -z -m1 '^depends=' "$file" | cut -z -d= -f2 | tr ',\0' '  '); do
+    xz --decompress --force --stdout "$file" >"$module"
+    for needed in $(grep -a -z -m1 '^depends=' "$module" | cut -z -d= -f2 | tr ',\0' '  '); do
         guest_add_module "$needed" "$tree"
     done
-    cp "$file" "$tree/modules/$name.ko"
     echo "$name" >>"$tree/modules/order"
 }
 
@@ -78,7 +82,7 @@ guest_start() {
         "memmap=1M\$$GUEST_FRAMES_ADDRESS" "SECFS_TEST_PFN=$((GUEST_FRAMES_ADDRESS / 4096))")
     : >"$guest_output"
     : >"$guest_console"
-    qemu-system-x86_64 -accel "$guest_accel" -smp 2 -m 2G -nodefaults -display none -no-reboot \
+    qemu-system-x86_64 -accel "$guest_accel" -smp 2 -m 3G -nodefaults -display none -no-reboot \
         -kernel "$guest_kernel/boot/vmlinuz-$guest_release" -initrd "$guest_work/initramfs.cpio" \
         -append "${kernel_options[*]}" -serial "file:$guest_console" -serial "file:$guest_output" \
         -drive "file=$guest_disk,format=raw,if=virtio" "${shares[@]}" </dev/null &
