@@ -1,7 +1,7 @@
 /*
  * A message board in shared memory. Each line of input replaces the message that is there.
  *
- *     java Board.java /run/secfs/mnt/group/BOARD@1.0
+ *     java Board.java $SECFS_ROOT/group/BOARD@1.0
  */
 
 import static java.nio.charset.StandardCharsets.UTF_8;

@@ -2,7 +2,7 @@
  * A message board in shared memory. Each line of input replaces the message that is there.
  *
  *     cc -o board board.c
- *     ./board /run/secfs/mnt/group/BOARD@1.0
+ *     ./board $SECFS_ROOT/group/BOARD@1.0
  */
 #include <fcntl.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """A message board in shared memory. Each line of input replaces the message that is there.
 
-    python3 board.py /run/secfs/mnt/group/BOARD@1.0
+    python3 board.py $SECFS_ROOT/group/BOARD@1.0
 """
 
 import mmap

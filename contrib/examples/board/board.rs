@@ -1,7 +1,7 @@
 //! A message board in shared memory. Each line of input replaces the message that is there.
 //!
 //!     rustc --edition 2021 board.rs
-//!     ./board /run/secfs/mnt/group/BOARD@1.0
+//!     ./board $SECFS_ROOT/group/BOARD@1.0
 
 use std::fs::OpenOptions;
 use std::io::{self, BufRead};

@@ -1,0 +1,406 @@
+secfs(5)
+
+# NAME
+
+secfs - global sections as files: names, lifetime, attributes and protection
+
+# SYNOPSIS
+
+_NAME_[*@*_MAJOR_*.*_MINOR_[*+*]][*,*_QUALIFIER_...]
+
+```
+fd = open("/mnt/secfs/group/ORDERS@1.2,size=1M",
+          O_RDWR | O_CREAT, 0660);
+p = mmap(NULL, 1 << 20, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+```
+
+# DESCRIPTION
+
+A global section is a named piece of memory that processes share. On a
+*secfs*(8) mount each is a regular file, which programs open and map. Reading,
+writing and file locks work too, and agree with the mappings.
+
+# THE TREE
+
+_system/_
+	System sections, which all users can see.
+
+_groups/GID/_
+	The sections of one Unix group, for its members and root. The directory
+	is there for every gid, without being made.
+
+_group_
+	A link to the directory of the caller's own group.
+
+Nothing else can be made: directories, links and devices are refused with EPERM.
+
+A file's size is the section's length, its blocks are what it is charged, and its
+owner, group and mode show its protection. *df*(1) shows *limit* and its use.
+
+# NAMES AND VERSIONS
+
+A name is 1 to 43 bytes, and case matters. In a path *%*_XX_ stands for the byte
+with that hexadecimal value. The bytes *% / @ ,* must be written so. Listings
+also use it for control bytes, and for the names *.* and *..*
+
+A version, or ident, is _MAJOR_._MINOR_, at most 255.16777215. Any number of
+versions of a name exist side by side. Version 0.0 means unversioned. A listing
+shows each section once, as *ORDERS* or *ORDERS@1.2*.
+
+The path says which versions the caller accepts:
+
+*ORDERS*
+	The unversioned section if there is one, else the highest version (MATALL
+	on OpenVMS).
+
+*ORDERS@1.2*
+	Version 1.2 and no other (MATEQU).
+
+*ORDERS@1.2+*
+	The highest version 1._x_ in which _x_ is 2 or more (MATLEQ).
+
+*ORDERS@1.2,match=all*
+	The highest version of any major, but never the unversioned section.
+	*match=equ* and *match=leq* spell out the two forms above.
+
+If nothing matches, the call fails with ENOENT, or with O_CREAT it creates the
+version written.
+
+# CREATING
+
+One *open*(2) with O_CREAT attaches to the section that matches, or else creates
+it, complete with its size and attributes. Nobody sees it half made. Add O_EXCL
+to learn which process created it.
+
+Qualifiers follow the name, after commas, in either case. Except for *match*,
+they have effect only when the call creates; a program that attaches should
+check the length that it got.
+
+*size=*_SIZE_
+	The length.
+
+*perm*, *temp*
+	The lifetime; see *LIFETIME*.
+
+*prot=*_MASK_
+	The protection, as a mask such as *0xFF00*. Without it, the mode given to
+	*open* less the umask, and all access for System.
+
+*mres*
+	A memory-resident section.
+
+*fd=*_N_, *offset=*_SIZE_
+	A section of the file that the caller has open as descriptor _N_, starting
+	at that byte.
+
+*pfn=*_N_
+	A page-frame section that starts at frame _N_.
+
+*wrt*
+	A file or page-frame section may be written.
+
+*crf*
+	A file section is copy-on-reference.
+
+*dzro*
+	A file section starts as zeroes, in the file too. It needs *wrt*, and does
+	not go with *crf*.
+
+*cluster=*_SIZE_
+	How much of a file section to read ahead at a fault. It is rounded up to
+	pages, and cut to 64M.
+
+A _SIZE_ is a whole number of bytes, or of *K*, *M*, *G* or *T*, which are powers
+of 1024. The unit may be in either case, and followed by *B* or *iB*.
+
+# KINDS
+
+## Page-file sections
+
+The default: zeroed memory of any length, which may be swapped. Without *size*
+it starts empty. *ftruncate*(2), *fallocate*(2) and *write*(2) make it grow. It
+shrinks only while no other process has it open or mapped.
+
+Its whole length, rounded up to pages, is charged to *limit* and *user_limit*
+when it is set. A full store therefore fails that call, and never a later store
+to the mapping.
+
+All other kinds keep the length that they were created with. A write past the end
+is cut short, and then fails with ENOSPC.
+
+## Memory-resident sections
+
+Zeroed memory that is never swapped, on huge pages where the kernel has them.
+The length is a multiple of the page size, and is charged to *mres_limit*.
+
+## File sections
+
+A window onto a regular file on disk. Offset and length are multiples of 512. A
+length that is absent, 0 or too great runs through the block that holds the file's
+last byte; an offset past that byte is refused. Stores reach the file at
+*msync*(2), *fsync*(2), the last unmap and shutdown. The file's length, and its
+bytes outside the window, never change.
+
+The creator's descriptor bounds what the section can ever do. It must be open for
+reading, and for *wrt* also for writing, without O_APPEND. Files on FUSE, proc and
+sysfs are refused. Access is then decided at each open by the file's own
+permissions and ACL, not by a protection mask.
+
+A section without *wrt*, and one with *crf*, is created and opened with O_RDONLY.
+Map a *crf* section with MAP_PRIVATE: each mapper gets its own copy of the pages
+that it writes, and the file never changes.
+
+If the file of a permanent section is removed or replaced, the section stays
+listed and can be deleted. Opening it fails with EIO, and the daemon logs why.
+
+## Page-frame sections
+
+A range of physical memory, reached through the *physmem* device, and always
+permanent. The length is a multiple of the page size. It is writable if it was
+created with *wrt* or by an open for writing.
+
+*read*(2) and *write*(2) reach exactly that range. The file cannot be mapped,
+because the kernel cannot pass a device through; libsecfs maps the device itself
+for callers that may open it.
+
+# LIFETIME
+
+A *temporary* section lives while any process has it open or mapped, and goes
+with the last, however that process ends.
+
+A *permanent* section lives until it is deleted. Its name, attributes and bytes
+survive unmounting and reboots; *msync*(2) or *fsync*(2) makes the bytes
+durable. A memory-resident one comes back from a reboot as zeroes.
+
+Without *perm* or *temp*, the way of opening decides:
+
+- O_RDWR and O_RDONLY can be mapped, and create a temporary section, as $CRMPSC
+  does.
+- O_WRONLY cannot be mapped, and creates a permanent one, as $CREATE_GPFILE
+  does. So does *mknod*(2). What *touch*, *truncate*, *cp*, *tar* and the shell's
+  *>* make therefore stays, or is refused for lack of PRMGBL.
+
+Some tools create with O_RDWR, among them *fallocate*(1), *mkstemp*(3) and Go's
+os.Create. What they make goes when they close it, unless the name ends in
+*,perm*.
+
+A temporary section can be made permanent through its flags. It is copied to disk
+then, at each *fsync* and at shutdown, and moves there when its last user leaves.
+Until it has moved, *msync* alone does not make it durable.
+
+## Deleting
+
+*unlink*(2) removes the name at once, and it can be used again. Those who have
+the section open or mapped keep the old memory, which stays charged until they
+leave.
+
+## Renaming
+
+*rename*(2) works within a directory, and replaces its target atomically; that is
+how to publish new contents under live readers. A version in the new name becomes
+the section's ident. Without one it keeps its ident, and replaces the section with
+that name and ident, or else the unversioned one. RENAME_NOREPLACE is honoured,
+and RENAME_EXCHANGE is refused.
+
+# PROTECTION
+
+A section grants read, write and execute access to four categories:
+
+[[ *System*
+:[ root
+|  *Owner*
+:  the section's uid, at first its creator's
+|  *Group*
+:  members of the section's gid, supplementary ones included
+|  *World*
+:  everyone
+
+A caller gets all that any of its categories is granted. Read implies execute.
+Access is checked when a section is opened. Root is bound by this too, but may
+always change attributes and delete.
+
+A protection is written as a list or as a mask. A list is like
+*S:RWE,O:RWE,G:RE,W:* or, as in DCL, *(SYSTEM:RW,OWNER:RW,GROUP,WORLD)*.
+Categories that it leaves out stay as they are. A mask is like *0xFF00*: from the
+low end, four bits each for System, Owner, Group and World, which stand for read,
+write, execute and delete. A set bit denies. Delete access is accepted and ignored.
+
+*chmod*(2) sets Owner, Group and World. The mode shows their read and write
+access, and the x bits last given. Only root gives a section away; the owner may
+change its gid to a group of its own. Neither moves it to another name space.
+
+## Privileges
+
+Each is granted to a group by a mount option; see *secfs*(8). Opening and mapping
+need none.
+
+[[ *SYSGBL*
+:[ create or delete a system section
+|  *PRMGBL*
+:  create or delete a permanent section, or make one permanent
+|  *PFNMAP*
+:  create or delete a page-frame section
+|  *memres*
+:  create a memory-resident section
+
+Deleting also needs ownership or write access.
+
+# ATTRIBUTES
+
+Extended attributes are text, without a final newline or NUL. Numbers are
+decimal, and sizes are in bytes. Whatever is read can be set again, so *cp -a* and
+*tar --xattrs* work. Letter case, blanks, quotes, a final newline and the prefix
+SEC$M\_ are tolerated in what is set.
+
+## Of a section
+
+Only the owner and root may set them, and nobody can remove them.
+
+*user.secfs.ident*
+	The version. It can be changed to one that does not exist, while no other
+	process uses the section.
+
+*user.secfs.protection*
+	The protection, as a list. It can be set to a list or a mask, except on a
+	file section.
+
+*user.secfs.flags*
+	Those that apply of GBL (always), CRF, DZRO, WRT, MRES, PERM, SYSGBL,
+	PFNMAP and PAGFIL, in that order, between commas. Setting a list that has
+	PERM makes the section permanent, in use or not. Flags that are left out
+	stay, and no other can be added.
+
+*user.secfs.file*, *user.secfs.offset*, *user.secfs.cluster*
+	A file section's path, offset and fault cluster. Read-only.
+
+*user.secfs.pfn*
+	A page-frame section's first frame. Read-only.
+
+*user.secfs.resident*
+	How much of the section is in memory. Read-only, and not listed.
+
+## Of the mount's root
+
+All are read-only.
+
+*user.secfs.version*
+	The daemon's release.
+
+*user.secfs.mode*, *user.secfs.mode_reason*
+	*passthrough* or *cached*, and a sentence that says why.
+
+*user.secfs.huge_pages*
+	*yes* or *no*.
+
+*user.secfs.physmem*
+	The device behind page-frame sections.
+
+*user.secfs.limit*, *user.secfs.used*
+	The limit on page-file sections, and its use.
+
+*user.secfs.user_limit*, *user.secfs.user_used*
+	The limit for each owner, or *none*, and the caller's use.
+
+*user.secfs.mres_limit*, *user.secfs.mres_used*
+	The same for memory-resident sections and reservations.
+
+*user.secfs.sections_limit*, *user.secfs.sections_used*
+	The same for the number of sections.
+
+Two more are not listed:
+
+*user.secfs.refusal*
+	Why the calling thread's last call was refused: the name of a status, such
+	as *EXGBLPAGFIL*, a blank, and the cause with its figures. A lookup that
+	finds nothing is not recorded.
+
+*user.secfs.deleted.*_INODE_
+	Up to 64 deleted sections that are still in use, that the caller may see,
+	and whose inode numbers are above _INODE_. Start with 0, and go on from the
+	last until the value is empty. Each line has, between blanks: the inode
+	number, *system* or the gid of the name space, size, resident bytes, uid,
+	gid, flags, protection, and the name as it was listed.
+
+# RESERVED MEMORY
+
+The Reserved Memory Registry sets memory aside, within *mres_limit*, for
+memory-resident sections of given names. It holds up to 256 entries, which survive
+reboots. Only root and the user who mounted can change it. *secctl*(1) is its front
+end.
+
+An entry is the attribute *user.secfs.reserve.*_NAME_ of _system/_ or
+_groups/GID/_. Its value is *size=*_SIZE_, a multiple of the page size, followed
+after commas by any of:
+
+*allocate*, *noallocate*
+	Whether the memory is taken and zeroed in advance, and again when the
+	section has gone. A section may then be no larger than its entry. The
+	default is *noallocate*.
+
+*page_tables*, *nopage_tables*
+	Whether libsecfs reports shared page tables for the section. The default
+	is *page_tables*.
+
+An entry cannot be changed or removed while its section exists.
+
+# ERRORS
+
+An errno says little. The cause, with figures, is in *user.secfs.refusal* and
+in what *secctl* prints. The daemon also logs refused creates, at a limited rate.
+
+*EACCES*
+	The protection, or the permissions of a section's file, deny the access;
+	the section cannot be written; the directory is another group's; or the
+	descriptor in *fd=* allows too little.
+
+*EBADF*
+	The descriptor in *fd=* is not open.
+
+*EBUSY*
+	Others use the section that is to shrink or change its version, or a
+	reservation's section exists.
+
+*EDQUOT*
+	The owner would exceed *user_limit*.
+
+*EEXIST*
+	That name and version exist.
+
+*EINVAL*
+	A name, version, qualifier or value is malformed, they do not go together,
+	or they would change what is fixed.
+
+*EIO*
+	The section's data or file is missing or cannot be read.
+
+*ENAMETOOLONG*
+	The name is over 43 bytes.
+
+*ENFILE*
+	The daemon holds too many files open, in all or for this user.
+
+*ENODATA*, *ENOTSUP*
+	An unknown attribute was read, or set.
+
+*ENOENT*
+	No section has that name, or no version matches.
+
+*ENOSPC*
+	*limit*, *mres_limit*, *sections* or an allocated reservation would be
+	exceeded, or the disk under the state directory is full.
+
+*ENOTCONN*
+	The daemon that the mount or descriptor belongs to has gone.
+
+*ENXIO*
+	The *physmem* device cannot be used.
+
+*EPERM*
+	A privilege is missing, or the caller is not the owner.
+
+*EXDEV*
+	A rename would cross directories.
+
+# SEE ALSO
+
+*secctl*(1), *secfs*(8), *mmap*(2), *xattr*(7), *shm_overview*(7)

@@ -1,0 +1,178 @@
+secfs(8)
+
+# NAME
+
+secfs - mount a file system of global sections
+
+# SYNOPSIS
+
+*secfs* [*-f*] [*-o* _option_,...] [_source_] _mountpoint_
+
+*mount -t fuse.secfs* [*-o* _option_,...] *secfs* _mountpoint_
+
+# DESCRIPTION
+
+*secfs* is the daemon behind a mount of named, versioned and protected shared
+memory. *secfs*(5) describes what programs find there.
+
+It returns once the mount answers, or fails with the reason, and from then on
+logs to syslog. A mount by root is open to all users. Any other user's mount is
+made through *fusermount3*(1), and is for that user alone.
+
+# OPTIONS
+
+*-f*
+	Stay in the foreground, and log to standard error.
+
+*-o* _option_,...
+	Mount options.
+
+*--help*, *--version*
+	Print a summary, or the release.
+
+# MOUNT OPTIONS
+
+A _SIZE_ is written as in *secfs*(5). Generic options such as *defaults*,
+*noatime*, *nofail* and *x-*_anything_ are accepted. The mount is always
+*nosuid* and *nodev*.
+
+*state=*_DIRECTORY_
+	Holds the catalogue and the sections' data; see *FILES*. It is made if it
+	is missing, and refused if other users can write to it. The default is
+	_/var/lib/secfs_ for root, and _$XDG_STATE_HOME/secfs_ for others.
+
+*limit=*_SIZE_
+	The total size of page-file sections (GBLPAGFIL on OpenVMS). The default
+	is half of RAM.
+
+*user_limit=*_SIZE_
+	The same for each owner other than root (PGFLQUOTA). The default is *none*.
+
+*mres_limit=*_SIZE_
+	The total size of memory-resident sections and reservations. The default
+	is a quarter of RAM.
+
+*sections=*_N_
+	How many sections there may be (GBLSECTIONS). The default is 1000000.
+
+*sysgbl=*_GROUP_, *prmgbl=*_GROUP_, *pfnmap=*_GROUP_, *memres=*_GROUP_
+	The group, by name or number, whose members hold that privilege; *secfs*(5)
+	says what each allows. Root and the user who mounted hold all four, and
+	by default nobody else holds any. PFNMAP gives access to physical memory,
+	so grant it only to those whom you would make root.
+
+*physmem=*_PATH_
+	The device, or regular file, behind page-frame sections. The default is
+	_/dev/mem_.
+
+*nopassthrough*
+	Use the cached mode even where passthrough can be had.
+
+*poll=*_MICROSECONDS_
+	How long the daemon looks for another request before it sleeps. Polling
+	makes a run of requests faster, and costs nothing when the mount is idle.
+	The default is 50, the most is 1000, and 0 turns it off.
+
+*salvage*
+	If the catalogue is damaged, set it aside and rebuild it from the records
+	that the data files carry.
+
+# MODES
+
+The daemon chooses its mode at start-up, and logs why if it cannot have
+passthrough. *secctl status* shows both mode and reason.
+
+*passthrough*
+	The kernel maps a section's backing file directly, and the daemon takes
+	no part in loads, stores or page faults. It needs Linux 6.9 or later built
+	with CONFIG_FUSE_PASSTHROUGH, and root.
+
+*cached*
+	Sections live in the mount's page cache, which the daemon fills and writes
+	back. The interface is the same, but mappings depend on the daemon.
+
+A passthrough mount still serves some sections through the cache: file sections
+other than permanent ones of a whole file, and permanent sections when the state
+directory is on overlayfs.
+
+# STOPPING AND RESTARTING
+
+SIGTERM, SIGINT and unmounting all stop the daemon cleanly: it writes permanent
+sections to disk, detaches the mount and exits with 0.
+
+After a crash, start it again as before. It clears its own dead mount, but
+refuses a mount point where another daemon is running, and a state directory
+that another is using.
+
+Passthrough mappings keep working through a stop or a crash. The next daemon
+adopts the sections that are still mapped, temporary ones too, and new mappers
+join the same memory. It must run in the same mount namespace, and in
+passthrough mode: a cached daemon answers EBUSY for such a section until its
+mappers have left. Descriptors do not survive, so a program must open a section
+again before it calls *fsync*(2) on it or locks it.
+
+Cached mappings do not survive their daemon.
+
+# FILES
+
+In the state directory, which only the daemon may change:
+
+_catalog.db_
+	The SQLite catalogue of permanent sections and reservations. One from a
+	later release is refused untouched.
+
+_data/_
+	A file for each permanent section. A file that the catalogue does not know
+	is never deleted.
+
+_memory/_, _resident/_
+	Private tmpfs mounts for temporary and memory-resident sections. They
+	stay mounted after a stop if they hold anything. A daemon without root
+	uses a private directory in _/dev/shm_ instead.
+
+_lock_
+	Keeps out a second daemon.
+
+Elsewhere:
+
+_/etc/default/secfs_
+	Read by _secfs.service_. *SECFS_MOUNTPOINT* is the mount point,
+	_/run/secfs/mnt_ by default, and *SECFS_OPTIONS* the mount options.
+
+# ENVIRONMENT
+
+*NOTIFY_SOCKET*
+	Is sent *READY=1* once the mount answers, as *systemd*(1) expects.
+
+*XDG_STATE_HOME*
+	See *state=*. Its own default is _~/.local/state_.
+
+# EXIT STATUS
+
+*0*
+	Mounted or, with *-f*, stopped cleanly.
+
+*1*
+	It could not start or carry on. The message says why.
+
+*2*
+	Bad usage or a bad option, which the message names.
+
+# EXAMPLES
+
+A line for _/etc/fstab_ that lets the group staff make permanent sections:
+
+```
+secfs /mnt/secfs fuse.secfs limit=8G,prmgbl=staff,nofail 0 0
+```
+
+A mount of one's own, and its end:
+
+```
+mkdir ~/secfs && secfs ~/secfs
+fusermount3 -u ~/secfs
+```
+
+# SEE ALSO
+
+*secctl*(1), *secfs*(5), *fusermount3*(1), *mount.fuse3*(8)
