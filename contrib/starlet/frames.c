@@ -1,0 +1,35 @@
+/* Page frames. The kernel cannot pass a device through the mount, so the caller opens it. */
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "contrib/starlet/creation.h"
+#include "contrib/starlet/mount.h"
+#include "core/cleanup.h"
+#include "core/rules/xattrs.h"
+
+#define DEVICE_WITHOUT_MOUNT "/dev/mem"
+
+int frames_map(const struct request *request, uint64_t offset, size_t length, struct span *pages)
+{
+    char path[PATH_MAX];
+    int status = mount_text(XATTR_PHYSMEM, path);
+    if (failed(status) && (status != SS$_DEVNOTMOUNT || (request->flags & SEC$M_GBL))) {
+        return status;
+    }
+    /* O_SYNC is how the device is asked for an uncached mapping. */
+    int mode = (request->flags & SEC$M_WRT ? O_RDWR : O_RDONLY) |
+               (request->flags & SEC$M_UNCACHED ? O_SYNC : 0);
+    AUTO_CLOSE int fd = open(failed(status) ? DEVICE_WITHOUT_MOUNT : path, mode | O_CLOEXEC);
+    struct stat device;
+    if (fd < 0 || fstat(fd, &device) != 0) {
+        return errno == EACCES || errno == EPERM ? SS$_NOPFNMAP
+               : errno == EMFILE                 ? SS$_EXBYTLM
+                                                 : SS$_NOSUCHDEV;
+    }
+    if (S_ISREG(device.st_mode) && offset + length > (uint64_t)device.st_size) {
+        return SS$_ILLPAGCNT;
+    }
+    struct source source = creation_source(request, fd, offset, false);
+    status = space_map(&request->placement, &source, length, pages);
+    return status == SS$_BADPARAM ? SS$_ILLPAGCNT : status;
+}

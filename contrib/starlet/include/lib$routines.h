@@ -1,0 +1,27 @@
+/* The run-time library routines that libsecfs has. */
+#pragma once
+
+#include "secfs_call.h"
+
+/* Prints the message, and exits with 1 if the condition is severe. Further arguments are ignored.
+ */
+SECFS_EXTERN int LIB$SIGNAL(unsigned int condition);
+#define lib$signal LIB$SIGNAL
+#define LIB$SIGNAL(...) SECFS_CALL(SECFS_LIB_SIGNAL, __VA_ARGS__)
+#define SECFS_LIB_SIGNAL(condition, ...) LIB$SIGNAL(SECFS_LONG(condition))
+
+/* Prints the message as severe, and exits with 1. */
+SECFS_EXTERN int LIB$STOP(unsigned int condition);
+#define lib$stop LIB$STOP
+#define LIB$STOP(...) SECFS_CALL(SECFS_LIB_STOP, __VA_ARGS__)
+#define SECFS_LIB_STOP(condition, ...) LIB$STOP(SECFS_LONG(condition))
+
+SECFS_EXTERN int LIB$GETSYI(const void *item, void *value, const void *string, void *length,
+                            void *csid, const void *node);
+SECFS_EXTERN int secfs_lib_getsyi(const void *item, struct secfs_sized value, const void *string,
+                                  void *length, void *csid, const void *node);
+#define lib$getsyi LIB$GETSYI
+#define LIB$GETSYI(...) SECFS_CALL(SECFS_LIB_GETSYI, __VA_ARGS__)
+#define SECFS_LIB_GETSYI(item, value, string, length, csid, node, ...)                \
+    secfs_lib_getsyi(SECFS_ADDRESS(item), SECFS_NUMBER(value), SECFS_ADDRESS(string), \
+                     SECFS_ADDRESS(length), SECFS_ADDRESS(csid), SECFS_ADDRESS(node))

@@ -1,0 +1,54 @@
+starlet_include = include_directories('.')
+starlet_header_dir = get_option('includedir') / 'secfs'
+
+openvms_headers = [
+  'descrip',
+  'efndef',
+  'fab',
+  'far_pointers',
+  'gen64def',
+  'iledef',
+  'ints',
+  'iosadef',
+  'iosbdef',
+  'lib$routines',
+  'nam',
+  'prtdef',
+  'prvdef',
+  'psldef',
+  'rab',
+  'rms',
+  'rmsdef',
+  'secdef',
+  'seciddef',
+  'ssdef',
+  'starlet',
+  'stsdef',
+  'syidef',
+  'va_rangedef',
+  'vadef',
+]
+foreach name : openvms_headers + ['secfs', 'secfs_base', 'secfs_call', 'secfs_rms', 'secfs_sections', 'secfs_space']
+  install_headers(name + '.h', install_dir: starlet_header_dir)
+endforeach
+
+# OpenVMS C takes a header's name without its .h, and has a few under other names.
+header_aliases = {
+  'fabdef.h': 'fab.h',
+  'namdef.h': 'nam.h',
+  'rabdef.h': 'rab.h',
+  'unixio.h': 'unistd.h',
+  'unixlib.h': 'unistd.h',
+}
+c_headers = ['assert', 'ctype', 'errno', 'math', 'signal', 'stdarg', 'stddef', 'stdio', 'stdlib', 'string', 'time', 'unistd']
+foreach name : openvms_headers + c_headers
+  header_aliases += {name: name + '.h'}
+endforeach
+foreach name, target : header_aliases
+  configure_file(
+    input: 'alias.in',
+    output: name,
+    configuration: {'NAME': name, 'TARGET': target},
+    install_dir: starlet_header_dir,
+  )
+endforeach

@@ -1,0 +1,63 @@
+/* The OpenVMS system services that libsecfs has. secfs_call.h says why they are macros. */
+#pragma once
+
+#include "secfs_rms.h"
+#include "secfs_sections.h"
+#include "secfs_space.h"
+
+/* Programs may define these for themselves, so they are only named here. */
+struct _generic_64;
+struct _iosa;
+struct _iosb;
+struct _secid;
+struct _va_range;
+
+SECFS_EXTERN int SYS$DASSGN(unsigned int chan);
+#define sys$dassgn SYS$DASSGN
+#define SYS$DASSGN(...) SECFS_CALL(SECFS_DASSGN, __VA_ARGS__)
+#define SECFS_DASSGN(chan, ...) SYS$DASSGN(SECFS_LONG(chan))
+
+SECFS_EXTERN int SYS$GETSYI(unsigned int efn, void *csidadr, const void *nodename,
+                            const void *itmlst, void *iosb, secfs_ast *astadr,
+                            unsigned __int64 astprm);
+SECFS_EXTERN int secfs_getsyi(unsigned int efn, void *csidadr, const void *nodename,
+                              const void *itmlst, struct secfs_sized iosb, secfs_ast *astadr,
+                              unsigned __int64 astprm);
+#define sys$getsyi SYS$GETSYI
+#define SYS$GETSYI(...) SECFS_CALL(SECFS_GETSYI, __VA_ARGS__)
+#define SECFS_GETSYI(efn, csidadr, nodename, itmlst, iosb, astadr, astprm, ...)    \
+    secfs_getsyi(SECFS_LONG(efn), SECFS_ADDRESS(csidadr), SECFS_ADDRESS(nodename), \
+                 SECFS_ADDRESS(itmlst), SECFS_PAIR(iosb), SECFS_AST(astadr), SECFS_QUAD(astprm))
+
+SECFS_EXTERN int SYS$GETSYIW(unsigned int efn, void *csidadr, const void *nodename,
+                             const void *itmlst, void *iosb, secfs_ast *astadr,
+                             unsigned __int64 astprm);
+#define sys$getsyiw SYS$GETSYIW
+#define SYS$GETSYIW(...) SECFS_CALL(SECFS_GETSYIW, __VA_ARGS__)
+#define SECFS_GETSYIW(efn, csidadr, nodename, itmlst, iosb, astadr, astprm, ...)   \
+    secfs_getsyi(SECFS_LONG(efn), SECFS_ADDRESS(csidadr), SECFS_ADDRESS(nodename), \
+                 SECFS_ADDRESS(itmlst), SECFS_PAIR(iosb), SECFS_AST(astadr), SECFS_QUAD(astprm))
+
+SECFS_EXTERN int SYS$GETMSG(unsigned int msgid, void *msglen, const void *bufadr,
+                            unsigned int flags, void *outadr);
+#define sys$getmsg SYS$GETMSG
+#define SYS$GETMSG(...) SECFS_CALL(SECFS_GETMSG, __VA_ARGS__)
+#define SECFS_GETMSG(msgid, msglen, bufadr, flags, outadr, ...)                                    \
+    SYS$GETMSG(SECFS_LONG(msgid), SECFS_ADDRESS(msglen), SECFS_ADDRESS(bufadr), SECFS_LONG(flags), \
+               SECFS_ADDRESS(outadr))
+
+/* Event flags 0 to 63, which belong to the process. */
+SECFS_EXTERN int SYS$SETEF(unsigned int efn);
+#define sys$setef SYS$SETEF
+SECFS_EXTERN int SYS$CLREF(unsigned int efn);
+#define sys$clref SYS$CLREF
+SECFS_EXTERN int SYS$READEF(unsigned int efn, void *state);
+#define sys$readef SYS$READEF
+SECFS_EXTERN int SYS$WAITFR(unsigned int efn);
+#define sys$waitfr SYS$WAITFR
+SECFS_EXTERN int SYS$SYNCH(unsigned int efn, const void *iosb);
+#define sys$synch SYS$SYNCH
+
+/* Exits with 0 for a success, else prints the message and exits with 1. */
+SECFS_EXTERN int SYS$EXIT(unsigned int code);
+#define sys$exit SYS$EXIT

@@ -1,0 +1,17 @@
+/*
+ * The last page of a writable private section that ends inside a page of its file. The rest of
+ * that page must read as zeroes and never reach the file, which a mapping of the file cannot do.
+ * The mount can; without it the page is a copy, and is written back from here. No descriptor is
+ * held: the file's page is mapped out of sight.
+ */
+#pragma once
+
+#include "contrib/starlet/service.h"
+
+/* Fills `page` from the file, and remembers to write it back. Takes the lock. */
+int tail_adopt(char *page, size_t length, int fd, uint64_t offset);
+
+/* The caller holds the lock. True if any tail in the span had changed. `sync` waits for the disk.
+ */
+bool tails_write(struct span span, bool sync);
+void tails_forget(struct span span);
