@@ -76,7 +76,7 @@ MOUNT_TEST(set, several_attributes_change_at_once)
 MOUNT_TEST(set, a_temporary_section_in_use_is_made_permanent)
 {
     char *memory = map_new(OURS "A,size=4K", 0600);
-    memcpy(memory, "kept", 4);
+    memcpy(memory, "kept", sizeof("kept"));
     secctl(ROOT, "set --perm A");
     check_ok(munmap(memory, 4 * KIB));
     daemon_restart();
