@@ -28,3 +28,8 @@ test('tools', executable('test-tools', tools_sources, c_args: tools_args, depend
   kwargs: harness_test + {'depends': harness_test['depends'] + tools_programs},
   suite: 'tools',
 )
+
+# install.sh builds this against each installation. Building it here too keeps it under the linter.
+if get_option('starlet')
+  executable('ported', 'ported.c', dependencies: libsecfs_dep)
+endif
