@@ -1,0 +1,185 @@
+#include "core/record.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/cleanup.h"
+#include "core/rules/path.h"
+#include "core/rules/size.h"
+
+/*
+ * A label is "1 DELETED NUMBER... NAME", and for a file section three more lines: identity, creator
+ * and path. The 1 is the format. Later releases must go on reading it.
+ */
+#define LABEL_FORMAT 1
+
+struct origin *origin_new(const char *path, const char *identity, const struct credentials *creator)
+{
+    size_t groups_at = size_round_up(sizeof(struct origin) + strlen(path) + 1, sizeof(gid_t));
+    struct origin *origin = calloc(1, groups_at + creator->group_count * sizeof(gid_t));
+    if (!origin) {
+        return NULL;
+    }
+    origin->creator = *creator;
+    origin->creator.groups = (void *)((char *)origin + groups_at);
+    for (size_t i = 0; i < creator->group_count; i++) {
+        origin->creator.groups[i] = creator->groups[i];
+    }
+    snprintf(origin->identity, sizeof(origin->identity), "%s", identity);
+    memcpy(origin->path, path, strlen(path));
+    return origin;
+}
+
+static bool number_take(struct text *rest, uint64_t max, uint64_t *number)
+{
+    struct text word;
+    text_cut(rest, " ", &word);
+    return text_to_digits(word, 10, max, number);
+}
+
+struct origin *origin_parse(struct text path, struct text identity, struct text creator)
+{
+    if (path.length == 0 || identity.length == 0) {
+        return NULL;
+    }
+    AUTO_FREE char *path_string = strndup(path.at, path.length);
+    AUTO_FREE char *identity_string = strndup(identity.at, identity.length);
+    AUTO_FREE gid_t *ids = calloc(creator.length / 2 + 1, sizeof(gid_t));
+    size_t count = 0;
+    while (ids && creator.length > 0) {
+        uint64_t id;
+        if (!number_take(&creator, UINT32_MAX - 1, &id)) {
+            return NULL;
+        }
+        ids[count++] = (gid_t)id;
+    }
+    if (!path_string || !identity_string || count < 2) {
+        return NULL;
+    }
+    return origin_new(path_string, identity_string,
+                      &(struct credentials){ids[0], ids[1], count - 2, ids + 2});
+}
+
+char *origin_format_creator(const struct origin *origin)
+{
+    const struct credentials *creator = &origin->creator;
+    size_t size = (creator->group_count + 2) * sizeof(" 4294967295");
+    char *text = malloc(size);
+    if (text) {
+        size_t length = (size_t)snprintf(text, size, "%u %u", creator->uid, creator->gid);
+        for (size_t i = 0; i < creator->group_count; i++) {
+            length += (size_t)snprintf(text + length, size - length, " %u", creator->groups[i]);
+        }
+    }
+    return text;
+}
+
+void record_to_numbers(const struct record *record, int64_t numbers[RECORD_NUMBERS])
+{
+    const uint64_t values[RECORD_NUMBERS] = {
+        record->id,         record->space,        record->ident,   record->flags,
+        record->protection, record->execute_bits, record->uid,     record->gid,
+        record->size,       record->offset,       record->cluster, record->replaced,
+    };
+    memcpy(numbers, values, sizeof(values));
+}
+
+bool record_from_numbers(const int64_t numbers[RECORD_NUMBERS], struct record *record)
+{
+    *record = (struct record){
+        .id = (uint64_t)numbers[0] % ID_LIMIT,
+        .space = (uint32_t)numbers[1],
+        .ident = (uint32_t)numbers[2],
+        .flags = (uint32_t)numbers[3],
+        .protection = (uint16_t)numbers[4],
+        .execute_bits = (uint16_t)(numbers[5] & 0111),
+        .uid = (uid_t)numbers[6],
+        .gid = (gid_t)numbers[7],
+        .size = (uint64_t)numbers[8],
+        .offset = (uint64_t)numbers[9],
+        .cluster = (uint32_t)numbers[10],
+        .replaced = (uint64_t)numbers[11] % ID_LIMIT,
+    };
+    /* A number that was out of range does not survive the way back. */
+    int64_t again[RECORD_NUMBERS];
+    record_to_numbers(record, again);
+    return memcmp(numbers, again, sizeof(again)) == 0 && record->id != 0 &&
+           record->size <= SIZE_LARGEST && record->offset <= SIZE_LARGEST - record->size &&
+           flags_check(record->flags) == STATUS_OK;
+}
+
+char *record_format_label(const struct record *record)
+{
+    int64_t numbers[RECORD_NUMBERS];
+    char line[(RECORD_NUMBERS + 2) * SIZE_TEXT_SIZE + NAME_TEXT_SIZE];
+    record_to_numbers(record, numbers);
+    size_t length = (size_t)snprintf(line, sizeof(line), "%d %d ", LABEL_FORMAT, record->deleted);
+    for (size_t i = 0; i < RECORD_NUMBERS; i++) {
+        length +=
+            (size_t)snprintf(line + length, sizeof(line) - length, "%" PRId64 " ", numbers[i]);
+    }
+    name_format(&record->name, line + length);
+
+    const struct origin *origin = record->origin;
+    if (!origin) {
+        return strdup(line);
+    }
+    char *label;
+    AUTO_FREE char *creator = origin_format_creator(origin);
+    if (!creator ||
+        asprintf(&label, "%s\n%s\n%s\n%s", line, origin->identity, creator, origin->path) < 0) {
+        return NULL;
+    }
+    return label;
+}
+
+bool record_parse_label(struct text label, struct record *record)
+{
+    struct text line;
+    uint64_t format;
+    uint64_t deleted;
+    int64_t numbers[RECORD_NUMBERS];
+    text_cut(&label, "\n", &line);
+    if (!number_take(&line, LABEL_FORMAT, &format) || !number_take(&line, 1, &deleted)) {
+        return false;
+    }
+    for (size_t i = 0; i < RECORD_NUMBERS; i++) {
+        uint64_t number;
+        if (!number_take(&line, INT64_MAX, &number)) {
+            return false;
+        }
+        numbers[i] = (int64_t)number;
+    }
+    if (!record_from_numbers(numbers, record) || name_parse(line, &record->name) != STATUS_OK) {
+        return false;
+    }
+    record->deleted = deleted;
+    if (flags_kind(record->flags) != KIND_FILE) {
+        return true;
+    }
+    struct text identity;
+    struct text creator;
+    text_cut(&label, "\n", &identity);
+    text_cut(&label, "\n", &creator);
+    record->origin = origin_parse(label, identity, creator);
+    return record->origin != NULL;
+}
+
+char *space_format(uint32_t space, char out[SPACE_TEXT_SIZE])
+{
+    if (space == SPACE_SYSTEM) {
+        snprintf(out, SPACE_TEXT_SIZE, "system");
+    } else {
+        snprintf(out, SPACE_TEXT_SIZE, "groups/%u", space);
+    }
+    return out;
+}
+
+char *record_title(const struct record *record, char out[RECORD_TITLE_SIZE])
+{
+    char listed[PATH_TEXT_SIZE];
+    char *at = out + strlen(space_format(record->space, out));
+    stpcpy(stpcpy(at, "/"), path_format_listed(&record->name, record->ident, listed));
+    return out;
+}

@@ -1,0 +1,62 @@
+/* What is kept about a section across restarts: a catalogue row, or a backing file's label. */
+#pragma once
+
+#include "core/caller.h"
+#include "core/rules/flags.h"
+#include "core/rules/name.h"
+
+/* A name space is a gid, or this value, which no group has. */
+#define SPACE_SYSTEM UINT32_MAX
+#define SPACE_TEXT_SIZE sizeof("groups/4294967295")
+
+/* Ids stay below this, which leaves room for other inode numbers above them. */
+#define ID_LIMIT (UINT64_C(1) << 61)
+
+#define IDENTITY_SIZE 64
+#define RECORD_NUMBERS 12
+#define RECORD_TITLE_SIZE 176
+
+/* The user's file behind a file section. It never changes once it is made. */
+struct origin {
+    struct credentials creator;
+    char identity[IDENTITY_SIZE]; /* tells the file from another at the same path */
+    char path[];
+};
+
+struct record {
+    uint64_t id;
+    uint64_t size;
+    uint64_t offset;
+    uint64_t replaced; /* the id of the last section that a rename of this one displaced */
+    struct origin *origin;
+    uint32_t space;
+    uint32_t ident;
+    uint32_t flags;
+    uint32_t cluster;
+    uid_t uid;
+    gid_t gid;
+    uint16_t protection;
+    uint16_t execute_bits; /* of the mode, which the protection cannot hold: read implies execute */
+    bool deleted;
+    struct name name;
+};
+
+/* One allocation, for free(). */
+struct origin *origin_new(const char *path, const char *identity,
+                          const struct credentials *creator);
+
+/* The creator is written as "UID GID GROUP...". Both return NULL or memory for free(). */
+struct origin *origin_parse(struct text path, struct text identity, struct text creator);
+char *origin_format_creator(const struct origin *origin);
+
+/* In the order of the catalogue's columns. Reading checks every range, and clears the rest. */
+void record_to_numbers(const struct record *record, int64_t numbers[RECORD_NUMBERS]);
+bool record_from_numbers(const int64_t numbers[RECORD_NUMBERS], struct record *record);
+
+/* NULL, or text for free(). */
+char *record_format_label(const struct record *record);
+bool record_parse_label(struct text label, struct record *record);
+
+/* The section's path on the mount, for messages: "system/ORDERS@1.2". */
+char *record_title(const struct record *record, char out[RECORD_TITLE_SIZE]);
+char *space_format(uint32_t space, char out[SPACE_TEXT_SIZE]);

@@ -1,0 +1,20 @@
+/*
+ * The data path of a section. It is chosen when the first handle opens and kept until the last one
+ * closes, as the kernel demands. Needs the table lock.
+ */
+#pragma once
+
+#include "core/table.h"
+
+/* `fd` is the file to pass mappings through to, which is not kept, or -1 if there is none. */
+void route_choose(struct section *section, int fd);
+
+/* Also closes the user's file. */
+void route_drop(struct section *section);
+
+/* Adds a handle, which the caller has allocated, to a section that has its route. */
+void route_add_handle(const struct caller *caller, struct section *section, struct handle *handle,
+                      unsigned access, struct opening *opening);
+
+/* Frees the handle, and drops the route with the last one. */
+void route_remove_handle(struct handle *handle);

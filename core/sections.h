@@ -1,0 +1,166 @@
+/*
+ * Everything that can be done with the sections of a mount.
+ *
+ * Every call is thread-safe. One that would have to wait, on a thread that may not (workers.h),
+ * changes nothing and returns STATUS_DEFER; it is then repeated in the caller's lane. Names are
+ * spelled as in a path. A section is known by an id that is not used again, and a call about one
+ * that has gone gives STATUS_STALE.
+ */
+#pragma once
+
+#include <stdio.h>
+#include <time.h>
+
+#include "core/record.h"
+#include "core/settings.h"
+
+/* How the kernel reaches the bytes of an open section. */
+enum route {
+    ROUTE_CACHED,      /* through the daemon, and its own page cache */
+    ROUTE_PASSTHROUGH, /* mappings go straight to the backing file */
+    ROUTE_UNCACHED,    /* through the daemon for each read and write; there are no mappings */
+};
+
+struct kernel {
+    /* A positive id by which mappings are passed through to the file, or -1 with errno set. */
+    int (*backing_add)(int fd);
+    void (*backing_drop)(int backing);
+    /* Frees the page cache of a section that is gone. May wait. */
+    void (*cache_drop)(uint64_t id);
+    dev_t device;
+    uint64_t first_inode; /* a section's inode number is this plus its id */
+};
+
+struct view {
+    uint64_t id;
+    uint64_t size;
+    uint64_t charged;
+    uid_t uid;
+    gid_t gid;
+    mode_t mode;
+    bool deleted;
+    bool temporary;
+    struct timespec accessed, modified, changed;
+};
+
+struct handle;
+
+struct opening {
+    struct handle *handle;
+    enum route route;
+    int backing;
+    bool keep_cache;    /* what the kernel has cached is still right */
+    bool sync_on_close; /* close should wait until the stores are in the user's file */
+};
+
+/* Life cycle, on the main thread. A failure has been logged. */
+
+/* Opens the locked state directory (state.h) and adopts what earlier daemons left in it. */
+bool sections_start(const struct settings *settings);
+
+/* Takes passthrough unless there is an obstacle, which is a sentence, or it proves not to work. */
+void sections_choose_mode(const struct kernel *kernel, const char *obstacle);
+
+/* Makes permanent sections durable and removes the unused temporary ones. No call may follow. */
+bool sections_stop(void);
+
+/* Does a slice of the work that is due, and returns when it wants to be called again. */
+uint64_t sections_tend(void);
+
+/* Readable when sections_tend has news to look at. */
+int sections_news_fd(void);
+
+/* To be called with the outcome of every request, but for a lookup that went well. */
+void sections_conclude(const struct caller *caller, enum status status);
+
+/* Name spaces. */
+
+enum status sections_check_space(struct caller *caller, uint32_t space);
+
+/* The first group, from *gid on, that has sections or is the caller's own. */
+bool sections_next_group(struct caller *caller, gid_t *gid);
+
+/* Visits in the order of ids, those above `after`, until `visit` returns false. */
+enum status sections_list(struct caller *caller, uint32_t space, uint64_t after,
+                          bool (*visit)(void *context, const char *name, uint64_t id),
+                          void *context);
+
+enum status sections_lookup(struct caller *caller, uint32_t space, const char *name,
+                            struct view *view);
+
+struct creation {
+    uint32_t space;
+    const char *name;
+    mode_t mode;
+    unsigned access; /* ACCESS_ bits of the open, or 0 to create without opening */
+    bool exclusive;
+};
+
+enum status sections_create(struct caller *caller, const struct creation *creation,
+                            struct view *view, struct opening *opening);
+enum status sections_delete(struct caller *caller, uint32_t space, const char *name);
+enum status sections_rename(struct caller *caller, uint32_t space, const char *from, const char *to,
+                            bool replace);
+
+/* One section. */
+
+enum status sections_stat(uint64_t id, struct view *view);
+
+/* ACCESS_EXECUTE asks about the mode's x bits. */
+enum status sections_check_access(struct caller *caller, uint64_t id, unsigned access);
+
+#define CHANGE_MODE 0x1U
+#define CHANGE_UID 0x2U
+#define CHANGE_GID 0x4U
+#define CHANGE_SIZE 0x8U
+
+struct change {
+    unsigned fields;
+    mode_t mode;
+    uid_t uid;
+    gid_t gid;
+    uint64_t size;
+    struct timespec times[2];    /* as for utimensat */
+    const struct handle *handle; /* NULL if the change comes by name */
+};
+
+enum status sections_change(struct caller *caller, uint64_t id, const struct change *change,
+                            struct view *view);
+
+enum status sections_open(struct caller *caller, uint64_t id, unsigned access,
+                          struct opening *opening);
+void sections_close(struct handle *handle);
+
+/* *size is cut to what was transferred. `for_cache` tells that the page cache is reading. */
+enum status sections_read(struct caller *caller, struct handle *handle, void *buffer, size_t *size,
+                          uint64_t offset, bool for_cache);
+enum status sections_write(struct caller *caller, struct handle *handle, const void *buffer,
+                           size_t *size, uint64_t offset);
+enum status sections_extend(struct caller *caller, struct handle *handle, uint64_t size);
+enum status sections_sync(struct caller *caller, struct handle *handle, bool data_only);
+
+/* The first section, from *id on, for which the kernel may hold stores that it has not written. */
+bool sections_next_cached(uint64_t *id);
+
+/* Extended attributes. Values and lists of names are written to `out`. NULL removes a value. */
+
+enum status sections_attribute_get(uint64_t id, const char *name, FILE *out);
+enum status sections_attribute_list(uint64_t id, FILE *out);
+enum status sections_attribute_set(struct caller *caller, uint64_t id, const char *name,
+                                   const struct text *value);
+
+enum status sections_reservation_get(struct caller *caller, uint32_t space, const char *name,
+                                     FILE *out);
+enum status sections_reservation_list(struct caller *caller, uint32_t space, FILE *out);
+enum status sections_reservation_set(struct caller *caller, uint32_t space, const char *name,
+                                     const struct text *value);
+
+enum status sections_report_get(struct caller *caller, const char *name, FILE *out);
+void sections_report_list(FILE *out);
+
+struct usage {
+    uint64_t limit, used;
+    uint64_t sections_limit, sections;
+};
+
+struct usage sections_usage(void);

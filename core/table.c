@@ -1,0 +1,197 @@
+#include "core/table.h"
+
+#include <stdlib.h>
+
+#include "core/rules/protection.h"
+#include "core/rules/size.h"
+
+#define SECTION_OF(node, member) ((node) ? CONTAINER_OF(node, struct section, member) : NULL)
+#define RECORD_OF(node, member) (&CONTAINER_OF(node, const struct section, member)->record)
+
+static int id_compare(const struct tree_node *a, const struct tree_node *b)
+{
+    return ORDER_OF(RECORD_OF(a, by_id)->id, RECORD_OF(b, by_id)->id);
+}
+
+static int deleted_compare(const struct tree_node *a, const struct tree_node *b)
+{
+    return ORDER_OF(RECORD_OF(a, by_name)->id, RECORD_OF(b, by_name)->id);
+}
+
+static int key_compare(const struct tree_node *a, const struct tree_node *b)
+{
+    const struct record *first = RECORD_OF(a, by_name);
+    const struct record *second = RECORD_OF(b, by_name);
+    int order = ORDER_OF(first->space, second->space);
+    order = order ? order : name_compare(&first->name, &second->name);
+    return order ? order : ORDER_OF(first->ident, second->ident);
+}
+
+static int space_compare(const struct tree_node *a, const struct tree_node *b)
+{
+    const struct record *first = RECORD_OF(a, by_space);
+    const struct record *second = RECORD_OF(b, by_space);
+    int order = ORDER_OF(first->space, second->space);
+    return order ? order : ORDER_OF(first->id, second->id);
+}
+
+static pthread_mutex_t mutex = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+static struct tree ids = {.compare = id_compare};
+static struct tree keys = {.compare = key_compare};
+static struct tree spaces = {.compare = space_compare};
+static struct tree deleted = {.compare = deleted_compare};
+static uint64_t last_id;
+static struct section sought; /* holds the key of a search */
+
+void table_lock(void)
+{
+    pthread_mutex_lock(&mutex);
+}
+
+void table_unlock(void)
+{
+    pthread_mutex_unlock(&mutex);
+}
+
+void table_wait(pthread_cond_t *condition)
+{
+    pthread_cond_wait(condition, &mutex);
+}
+
+uint64_t table_new_id(void)
+{
+    return ++last_id;
+}
+
+void table_retire_id(uint64_t id)
+{
+    last_id = id > last_id ? id : last_id;
+}
+
+struct section *section_new(const struct record *record)
+{
+    struct section *section = malloc(sizeof(*section));
+    if (!section) {
+        free(record->origin);
+        return NULL;
+    }
+    *section = (struct section){.record = *record, .store = STORE_NONE, .file = -1};
+    section_touch(section, true);
+    section->accessed = section->modified;
+    return section;
+}
+
+void section_free(struct section *section)
+{
+    free(section->record.origin);
+    free(section);
+}
+
+void section_view(const struct section *section, struct view *view)
+{
+    const struct record *record = &section->record;
+    *view = (struct view){
+        .id = record->id,
+        .size = record->size,
+        .charged = size_round_up(record->size, size_of_page()),
+        .uid = record->uid,
+        .gid = record->gid,
+        .mode = protection_to_mode(record->protection) & (0666U | record->execute_bits),
+        .deleted = record->deleted,
+        .temporary = !(record->flags & FLAG_PERM),
+        .accessed = section->accessed,
+        .modified = section->modified,
+        .changed = section->changed,
+    };
+}
+
+/* The coarse clock is the one that the kernel stamps backing files with. */
+void section_touch(struct section *section, bool modified)
+{
+    clock_gettime(CLOCK_REALTIME_COARSE, &section->changed);
+    if (modified) {
+        section->modified = section->changed;
+    }
+}
+
+static void names_add(struct section *section)
+{
+    if (section->record.deleted) {
+        tree_insert(&deleted, &section->by_name);
+    } else {
+        tree_insert(&keys, &section->by_name);
+        tree_insert(&spaces, &section->by_space);
+    }
+}
+
+static void names_remove(struct section *section)
+{
+    if (section->record.deleted) {
+        tree_remove(&deleted, &section->by_name);
+    } else {
+        tree_remove(&keys, &section->by_name);
+        tree_remove(&spaces, &section->by_space);
+    }
+}
+
+void table_add(struct section *section)
+{
+    tree_insert(&ids, &section->by_id);
+    names_add(section);
+}
+
+void table_remove(struct section *section)
+{
+    tree_remove(&ids, &section->by_id);
+    names_remove(section);
+}
+
+void table_update(struct section *section, const struct record *record)
+{
+    names_remove(section);
+    section->record = *record;
+    names_add(section);
+}
+
+struct section *table_find(uint64_t id)
+{
+    sought.record.id = id;
+    struct tree_node *node = tree_find(&ids, &sought.by_id);
+    return SECTION_OF(node, by_id);
+}
+
+struct section *table_match(uint32_t space, const struct name *name, struct ident_range range)
+{
+    sought.record.space = space;
+    sought.record.name = *name;
+    sought.record.ident = 0;
+    struct tree_node *node = range.prefer_unversioned ? tree_find(&keys, &sought.by_name) : NULL;
+    if (!node) {
+        sought.record.ident = range.highest;
+        node = tree_floor(&keys, &sought.by_name);
+    }
+    sought.record.ident = range.lowest;
+    return node && key_compare(node, &sought.by_name) >= 0 ? SECTION_OF(node, by_name) : NULL;
+}
+
+struct section *table_next(uint64_t after)
+{
+    sought.record.id = after + 1;
+    struct tree_node *node = tree_ceiling(&ids, &sought.by_id);
+    return SECTION_OF(node, by_id);
+}
+
+struct section *table_next_deleted(uint64_t after)
+{
+    sought.record.id = after + 1;
+    struct tree_node *node = tree_ceiling(&deleted, &sought.by_name);
+    return SECTION_OF(node, by_name);
+}
+
+struct section *table_next_listed(uint32_t space, uint64_t after)
+{
+    sought.record.space = space;
+    sought.record.id = after + 1;
+    struct tree_node *node = tree_ceiling(&spaces, &sought.by_space);
+    return SECTION_OF(node, by_space);
+}
