@@ -1,7 +1,128 @@
+#include <fcntl.h>
+#include <getopt.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
-int main(void)
+#include "core/log.h"
+#include "core/sections.h"
+#include "core/state.h"
+#include "fs/mountpoint.h"
+#include "fs/options.h"
+#include "fs/service.h"
+#include "fs/session.h"
+
+#define EXIT_USAGE 2
+
+static const char usage[] =
+    "usage: secfs [-f] [-o OPTION,...] [SOURCE] MOUNTPOINT\n"
+    "\n"
+    "Mounts OpenVMS global sections: named, versioned, protected shared memory.\n"
+    "\n"
+    "  -f                  stay in the foreground, and log to standard error\n"
+    "  -o state=DIR        the catalogue and the data (/var/lib/secfs for root)\n"
+    "  -o limit=SIZE       total of page-file sections (half of RAM)\n"
+    "  -o user_limit=SIZE  the same for one owner, root excepted (none)\n"
+    "  -o mres_limit=SIZE  total of resident sections and reservations (a quarter of RAM)\n"
+    "  -o sections=N       number of sections (1000000)\n"
+    "  -o sysgbl=GROUP     who may create system sections; likewise prmgbl (permanent),\n"
+    "                      pfnmap (page-frame) and memres (memory-resident)\n"
+    "  -o physmem=PATH     the device behind page-frame sections (/dev/mem)\n"
+    "  -o nopassthrough    use the page cache even where the kernel has passthrough\n"
+    "  -o poll=N           microseconds to look for the next request before sleeping (50)\n"
+    "  -o salvage          rebuild a damaged catalogue from the data files\n"
+    "  -h, --help, -V, --version\n"
+    "\n"
+    "See secfs(8) for the daemon and secfs(5) for sections.\n";
+
+struct command {
+    struct options options;
+    const char *mountpoint;
+    bool foreground;
+};
+
+static _Noreturn void refuse_usage(const char *problem)
 {
-    fputs("secfs: this build has no FUSE session\n", stderr);
-    return 1;
+    if (problem) {
+        log_failure("%s", problem);
+    }
+    fputs("Try 'secfs --help'.\n", stderr);
+    exit(EXIT_USAGE);
+}
+
+static void command_parse(int count, char **words, struct command *command)
+{
+    static const struct option spelled_out[] = {
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"foreground", no_argument, NULL, 'f'},
+        {0},
+    };
+    char error[OPTIONS_ERROR_SIZE];
+    options_init(&command->options);
+    for (int letter; (letter = getopt_long(count, words, ":fo:hV", spelled_out, NULL)) != -1;) {
+        if (letter == 'h' || letter == 'V') {
+            fputs(letter == 'h' ? usage : "secfs " SECFS_VERSION "\n", stdout);
+            exit(EXIT_SUCCESS);
+        } else if (letter == 'f') {
+            command->foreground = true;
+        } else if (letter == ':') {
+            refuse_usage("-o needs a list of mount options");
+        } else if (letter != 'o') {
+            char short_form[] = {'-', (char)optopt, '\0'};
+            log_failure("unknown option '%s'", optopt ? short_form : words[optind - 1]);
+            refuse_usage(NULL);
+        } else if (!options_parse(text_of(optarg), &command->options, error)) {
+            refuse_usage(error);
+        }
+    }
+    /* mount(8) puts the source, which means nothing here, before the mount point. */
+    if (optind == count || count - optind > 2) {
+        refuse_usage(optind == count ? "no mount point given" : "too many arguments");
+    }
+    command->mountpoint = words[count - 1];
+    if (!options_complete(&command->options, error)) {
+        refuse_usage(error);
+    }
+}
+
+static bool serve(const struct command *command)
+{
+    const struct settings *settings = &command->options.settings;
+    char mountpoint[PATH_MAX];
+    if (!mountpoint_resolve(command->mountpoint, mountpoint)) {
+        return false;
+    }
+    if (mountpoint_covers(mountpoint, settings->state) ||
+        mountpoint_covers(mountpoint, settings->physmem)) {
+        return log_failure("state and physmem cannot be inside the mount point %s", mountpoint);
+    }
+    if (chdir("/") != 0 || (!command->foreground && !service_detach())) {
+        return false;
+    }
+    umask(S_IRWXG | S_IRWXO);
+    if (!state_lock(settings->state) || !mountpoint_clear(mountpoint)) {
+        return false;
+    }
+    int signals = service_take_signals();
+    if (signals < 0) {
+        return log_failure("cannot watch for signals");
+    }
+    bool served = sections_start(settings) && session_run(&command->options, mountpoint, signals);
+    state_close();
+    return served;
+}
+
+int main(int count, char **words)
+{
+    static struct command command;
+    /* Or a backing file could become standard error, and be logged to. */
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) != fd) {
+            return EXIT_FAILURE;
+        }
+    }
+    command_parse(count, words, &command);
+    return serve(&command) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

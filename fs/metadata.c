@@ -1,0 +1,102 @@
+/* stat, chmod, chown, truncate, utimes, access and statfs. */
+#include <unistd.h>
+
+#include "core/rules/protection.h"
+#include "core/rules/size.h"
+#include "fs/backlog.h"
+#include "fs/handlers.h"
+#include "fs/node.h"
+#include "fs/request.h"
+#include "fs/wire.h"
+
+static void reply_view(fuse_req_t req, enum status status, const struct view *view)
+{
+    if (!request_failed(req, status)) {
+        struct stat attributes = node_stat_section(view);
+        fuse_reply_attr(req, &attributes, 0);
+    }
+}
+
+void on_getattr(fuse_req_t req, fuse_ino_t node, struct fuse_file_info *file)
+{
+    (void)file;
+    if (node_is_section(node)) {
+        struct view view;
+        reply_view(req, sections_stat(node_id(node), &view), &view);
+    } else {
+        struct stat attributes = node_stat_fixed(node);
+        fuse_reply_attr(req, &attributes, FIXED_SECONDS);
+    }
+}
+
+static struct timespec time_wanted(struct timespec given, bool set, bool now)
+{
+    return set && !now ? given : (struct timespec){.tv_nsec = set ? UTIME_NOW : UTIME_OMIT};
+}
+
+void on_setattr(fuse_req_t req, fuse_ino_t node, struct stat *wanted, int fields,
+                struct fuse_file_info *file)
+{
+    struct caller *caller = request_caller();
+    if (!node_is_section(node)) {
+        request_finish(req, caller_refuse(caller, STATUS_NOPRIV, "the directories are fixed"));
+        return;
+    }
+    struct change change = {
+        .fields = (fields & FUSE_SET_ATTR_MODE ? CHANGE_MODE : 0) |
+                  (fields & FUSE_SET_ATTR_UID ? CHANGE_UID : 0) |
+                  (fields & FUSE_SET_ATTR_GID ? CHANGE_GID : 0) |
+                  (fields & FUSE_SET_ATTR_SIZE ? CHANGE_SIZE : 0),
+        .mode = wanted->st_mode,
+        .uid = wanted->st_uid,
+        .gid = wanted->st_gid,
+        .size = (uint64_t)wanted->st_size,
+        .times = {time_wanted(wanted->st_atim, fields & FUSE_SET_ATTR_ATIME,
+                              fields & FUSE_SET_ATTR_ATIME_NOW),
+                  time_wanted(wanted->st_mtim, fields & FUSE_SET_ATTR_MTIME,
+                              fields & FUSE_SET_ATTR_MTIME_NOW)},
+        .handle = file ? wire_handle(file) : NULL,
+    };
+    struct view view;
+    reply_view(req, sections_change(caller, node_id(node), &change, &view), &view);
+}
+
+void on_access(fuse_req_t req, fuse_ino_t node, int mode)
+{
+    unsigned access = (mode & R_OK ? ACCESS_READ : 0) | (mode & W_OK ? ACCESS_WRITE : 0) |
+                      (mode & X_OK ? ACCESS_EXECUTE : 0);
+    uint32_t space;
+    enum status status = access & ACCESS_WRITE ? STATUS_PROTVIO : STATUS_OK;
+    if (node_is_section(node)) {
+        status = sections_check_access(request_caller(), node_id(node), access);
+    } else if (node_space(node, &space) && access != 0) {
+        status = sections_check_space(request_caller(), space);
+    }
+    request_finish(req, status);
+}
+
+static uint64_t left_of(uint64_t limit, uint64_t used)
+{
+    return used < limit ? limit - used : 0;
+}
+
+void on_statfs(fuse_req_t req, fuse_ino_t node)
+{
+    (void)node;
+    if (request_postponed(req, ANY_NODE)) {
+        return;
+    }
+    struct usage usage = sections_usage();
+    uint64_t page = size_of_page();
+    struct statvfs figures = {
+        .f_bsize = page,
+        .f_frsize = page,
+        .f_blocks = usage.limit / page,
+        .f_bfree = left_of(usage.limit, usage.used) / page,
+        .f_bavail = left_of(usage.limit, usage.used) / page,
+        .f_files = usage.sections_limit,
+        .f_ffree = left_of(usage.sections_limit, usage.sections),
+        .f_namemax = NAME_MAX,
+    };
+    fuse_reply_statfs(req, &figures);
+}

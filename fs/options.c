@@ -1,0 +1,292 @@
+#include "fs/options.h"
+
+#include <grp.h>
+#include <inttypes.h>
+#include <pwd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/rules/size.h"
+
+#define POLL_LONGEST 1000
+#define SECTIONS_MOST UINT32_MAX
+#define FIELD(member) offsetof(struct options, member)
+
+enum value {
+    VALUE_ON,
+    VALUE_OFF,
+    VALUE_PATH,
+    VALUE_SIZE,
+    VALUE_SIZE_OR_NONE,
+    VALUE_COUNT,
+    VALUE_MICROSECONDS,
+    VALUE_GROUP,
+};
+
+static const char *const expected[] = {
+    [VALUE_ON] = "takes no value",
+    [VALUE_OFF] = "takes no value",
+    [VALUE_PATH] = "needs a path",
+    [VALUE_SIZE] = "needs a size such as 512M, below 8 EiB",
+    [VALUE_SIZE_OR_NONE] = "needs a size such as 512M, below 8 EiB, or none",
+    [VALUE_COUNT] = "needs a whole number, at most 4294967295",
+    [VALUE_MICROSECONDS] = "needs a number of microseconds, from 0 to 1000",
+    [VALUE_GROUP] = "needs the name or number of a group",
+};
+
+static const struct option {
+    const char *name;
+    enum value value;
+    size_t field;
+} known[] = {
+    {"state", VALUE_PATH, FIELD(settings.state)},
+    {"limit", VALUE_SIZE, FIELD(settings.limit)},
+    {"user_limit", VALUE_SIZE_OR_NONE, FIELD(settings.user_limit)},
+    {"mres_limit", VALUE_SIZE, FIELD(settings.mres_limit)},
+    {"sections", VALUE_COUNT, FIELD(settings.sections)},
+    {"sysgbl", VALUE_GROUP, FIELD(settings.holders[PRIVILEGE_SYSGBL])},
+    {"prmgbl", VALUE_GROUP, FIELD(settings.holders[PRIVILEGE_PRMGBL])},
+    {"pfnmap", VALUE_GROUP, FIELD(settings.holders[PRIVILEGE_PFNMAP])},
+    {"memres", VALUE_GROUP, FIELD(settings.holders[PRIVILEGE_MEMRES])},
+    {"physmem", VALUE_PATH, FIELD(settings.physmem)},
+    {"salvage", VALUE_ON, FIELD(settings.salvage)},
+    {"nopassthrough", VALUE_OFF, FIELD(passthrough)},
+    {"poll", VALUE_MICROSECONDS, FIELD(poll)},
+    {"allow_other", VALUE_ON, FIELD(allow_other)},
+    {"ro", VALUE_ON, FIELD(read_only)},
+    {"rw", VALUE_OFF, FIELD(read_only)},
+    {"noexec", VALUE_ON, FIELD(no_exec)},
+    {"exec", VALUE_OFF, FIELD(no_exec)},
+};
+
+/* What mount(8) and fstab pass along, which means nothing to secfs. */
+static const char *const ignored[] = {
+    "defaults",    "auto",     "noauto",   "nofail",  "_netdev",  "user",
+    "users",       "nouser",   "owner",    "group",   "suid",     "nosuid",
+    "dev",         "nodev",    "atime",    "noatime", "relatime", "norelatime",
+    "strictatime", "lazytime", "diratime", "async",   "comment",  "nodiratime",
+};
+
+void options_init(struct options *options)
+{
+    uint64_t memory = (uint64_t)sysconf(_SC_PHYS_PAGES) * size_of_page();
+    *options = (struct options){
+        .settings =
+            {
+                .limit = size_round_up(memory / 2, size_of_page()),
+                .user_limit = NO_LIMIT,
+                .mres_limit = size_round_up(memory / 4, size_of_page()),
+                .sections = 1000000,
+                .holders = {NO_GROUP, NO_GROUP, NO_GROUP, NO_GROUP},
+                .physmem = "/dev/mem",
+            },
+        .poll = 50,
+        .passthrough = true,
+    };
+}
+
+/* Up to the first comma that has no backslash before it. */
+static struct text item_take(struct text *rest)
+{
+    size_t length = 0;
+    while (length < rest->length && rest->at[length] != ',') {
+        length += rest->at[length] == '\\' && length + 1 < rest->length ? 2 : 1;
+    }
+    struct text item = {rest->at, length};
+    length += length < rest->length;
+    rest->at += length;
+    rest->length -= length;
+    return item;
+}
+
+static bool string_parse(struct text text, char out[PATH_MAX])
+{
+    size_t length = 0;
+    text = text_trim(text);
+    memset(out, 0, PATH_MAX);
+    for (size_t i = 0; i < text.length; i++) {
+        i += text.at[i] == '\\' && i + 1 < text.length;
+        if (text.at[i] == '\0' || length == PATH_MAX - 1) {
+            return false;
+        }
+        out[length++] = text.at[i];
+    }
+    return length > 0;
+}
+
+static bool group_parse(struct text text, gid_t *gid)
+{
+    char name[PATH_MAX];
+    uint64_t number;
+    if (text_to_digits(text_trim(text), 10, NO_GROUP - 1, &number)) {
+        *gid = (gid_t)number;
+        return true;
+    }
+    const struct group *group = string_parse(text, name) ? getgrnam(name) : NULL;
+    if (group) {
+        *gid = group->gr_gid;
+    }
+    return group != NULL;
+}
+
+static bool value_parse(enum value kind, const struct text *value, void *field)
+{
+    if (kind == VALUE_ON || kind == VALUE_OFF) {
+        *(bool *)field = kind == VALUE_ON;
+        return !value;
+    }
+    if (!value) {
+        return false;
+    }
+    switch (kind) {
+    case VALUE_PATH:
+        return string_parse(*value, field);
+    case VALUE_COUNT:
+        return text_to_number(*value, SECTIONS_MOST, field);
+    case VALUE_MICROSECONDS:
+        return text_to_number(*value, POLL_LONGEST, field);
+    case VALUE_GROUP:
+        return group_parse(*value, field);
+    default:
+        *(uint64_t *)field = NO_LIMIT;
+        return (kind == VALUE_SIZE_OR_NONE && text_is(text_trim(*value), "none")) ||
+               size_parse(*value, field) == STATUS_OK;
+    }
+}
+
+static bool is_ignored(struct text name)
+{
+    for (size_t i = 0; i < COUNT_OF(ignored); i++) {
+        if (text_is(name, ignored[i])) {
+            return true;
+        }
+    }
+    return text_skip(&name, "x-");
+}
+
+static bool item_parse(struct text item, struct options *options, char error[OPTIONS_ERROR_SIZE])
+{
+    char typed[OPTIONS_ERROR_SIZE / 2];
+    text_printable(text_trim(item), typed, sizeof(typed));
+    struct text name;
+    bool has_value = text_cut(&item, "=", &name);
+    name = text_trim(name);
+    for (const struct option *option = known; option < known + COUNT_OF(known); option++) {
+        if (!text_is(name, option->name)) {
+            continue;
+        }
+        if (value_parse(option->value, has_value ? &item : NULL, (char *)options + option->field)) {
+            return true;
+        }
+        snprintf(error, OPTIONS_ERROR_SIZE, "bad mount option '%s': %s %s", typed, option->name,
+                 expected[option->value]);
+        return false;
+    }
+    if (is_ignored(name) || (name.length == 0 && !has_value)) {
+        return true;
+    }
+    snprintf(error, OPTIONS_ERROR_SIZE, "unknown mount option '%s'", typed);
+    return false;
+}
+
+bool options_parse(struct text list, struct options *options, char error[OPTIONS_ERROR_SIZE])
+{
+    struct options parsed = *options;
+    for (list = text_trim(list); list.length > 0;) {
+        if (!item_parse(item_take(&list), &parsed, error)) {
+            return false;
+        }
+    }
+    *options = parsed;
+    return true;
+}
+
+/* In quotes, so that blanks at its ends are not trimmed. */
+static char *string_format(const char *string, char *at)
+{
+    *at++ = '"';
+    for (; *string; string++) {
+        if (*string == ',' || *string == '\\') {
+            *at++ = '\\';
+        }
+        *at++ = *string;
+    }
+    return stpcpy(at, "\"");
+}
+
+static char *option_format(const struct option *option, const void *field, char *at)
+{
+    uint64_t number;
+    switch (option->value) {
+    case VALUE_ON:
+    case VALUE_OFF:
+        return *(const bool *)field == (option->value == VALUE_ON)
+                   ? stpcpy(stpcpy(at, ","), option->name)
+                   : at;
+    case VALUE_PATH:
+        return *(const char *)field
+                   ? string_format(field, stpcpy(stpcpy(stpcpy(at, ","), option->name), "="))
+                   : at;
+    case VALUE_GROUP:
+        number = *(const gid_t *)field == NO_GROUP ? NO_LIMIT : *(const gid_t *)field;
+        break;
+    default:
+        number = *(const uint64_t *)field;
+    }
+    return number == NO_LIMIT ? at : at + sprintf(at, ",%s=%" PRIu64, option->name, number);
+}
+
+char *options_format(const struct options *options, char out[OPTIONS_TEXT_SIZE])
+{
+    char *at = stpcpy(out, "defaults");
+    for (const struct option *option = known; option < known + COUNT_OF(known); option++) {
+        at = option_format(option, (const char *)options + option->field, at);
+    }
+    return out;
+}
+
+static bool state_default(char state[PATH_MAX])
+{
+    const char *base = getenv("XDG_STATE_HOME");
+    const char *home = getenv("HOME");
+    if (geteuid() == 0) {
+        return snprintf(state, PATH_MAX, "/var/lib/secfs") < PATH_MAX;
+    }
+    if (base && base[0] == '/') {
+        return snprintf(state, PATH_MAX, "%s/secfs", base) < PATH_MAX;
+    }
+    if (!home || home[0] != '/') {
+        const struct passwd *user = getpwuid(geteuid());
+        home = user ? user->pw_dir : NULL;
+    }
+    return home && snprintf(state, PATH_MAX, "%s/.local/state/secfs", home) < PATH_MAX;
+}
+
+static bool make_absolute(char path[PATH_MAX])
+{
+    char joined[2 * PATH_MAX];
+    if (path[0] == '/') {
+        return true;
+    }
+    if (!getcwd(joined, PATH_MAX)) {
+        return false;
+    }
+    stpcpy(stpcpy(joined + strlen(joined), "/"), path);
+    return snprintf(path, PATH_MAX, "%s", joined) < PATH_MAX;
+}
+
+bool options_complete(struct options *options, char error[OPTIONS_ERROR_SIZE])
+{
+    struct settings *settings = &options->settings;
+    if (!settings->state[0] && !state_default(settings->state)) {
+        snprintf(error, OPTIONS_ERROR_SIZE, "there is no home directory: give -o state=DIR");
+        return false;
+    }
+    if (!make_absolute(settings->state) || !make_absolute(settings->physmem)) {
+        snprintf(error, OPTIONS_ERROR_SIZE, "state and physmem need absolute paths here");
+        return false;
+    }
+    return true;
+}

@@ -1,0 +1,163 @@
+#include "fs/wire.h"
+
+#include <linux/fuse.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+/* From Linux 6.9's <linux/fuse.h>, under other names so that newer headers do not clash. */
+struct backing_map {
+    int32_t fd;
+    uint32_t flags;
+    uint64_t padding;
+};
+
+struct open_reply {
+    uint64_t handle;
+    uint32_t flags;
+    int32_t backing;
+};
+
+#define BACKING_OPEN _IOW(FUSE_DEV_IOC_MAGIC, 1, struct backing_map)
+#define BACKING_CLOSE _IOW(FUSE_DEV_IOC_MAGIC, 2, uint32_t)
+#define INIT2_PASSTHROUGH (1U << 5)
+#define OPEN_PASSTHROUGH (1U << 7)
+#define STACK_DEPTH_AT (offsetof(struct fuse_init_out, flags2) + sizeof(uint32_t))
+
+/* The low bit of a file handle, which alignment leaves free. */
+#define HANDLE_CACHED UINT64_C(1)
+
+static int device = -1;
+static bool passthrough;
+static uint32_t offered;
+static bool init_pending; /* no other thread replies before INIT is answered */
+
+void wire_note_init(const void *request, size_t size)
+{
+    struct fuse_init_in init = {0};
+    size -= sizeof(struct fuse_in_header);
+    memcpy(&init, (const char *)request + sizeof(struct fuse_in_header),
+           size < sizeof(init) ? size : sizeof(init));
+    offered = init.flags;
+    passthrough = passthrough && (init.flags & FUSE_INIT_EXT) && (init.flags2 & INIT2_PASSTHROUGH);
+    init_pending = true;
+}
+
+bool wire_has_passthrough(void)
+{
+    return passthrough;
+}
+
+static void init_amend(struct fuse_init_out *init)
+{
+    /* Sections have no set-id bits to clear. Saying so saves a GETXATTR before every write. */
+    init->flags |= offered & FUSE_HANDLE_KILLPRIV_V2;
+    if (passthrough) {
+        /* A depth of 1 refuses backing files on overlayfs, whose leases do not see mappings. */
+        uint32_t depth = 1;
+        init->flags |= FUSE_INIT_EXT;
+        init->flags2 |= INIT2_PASSTHROUGH;
+        memcpy((char *)init + STACK_DEPTH_AT, &depth, sizeof(depth));
+    }
+}
+
+static ssize_t device_write(int fd, struct iovec *parts, int count, void *unused)
+{
+    (void)unused;
+    if (init_pending && count == 2 && parts[1].iov_len >= sizeof(struct fuse_init_out)) {
+        init_pending = false;
+        init_amend(parts[1].iov_base);
+    }
+    return writev(fd, parts, count);
+}
+
+static ssize_t device_read(int fd, void *buffer, size_t size, void *unused)
+{
+    (void)unused;
+    return read(fd, buffer, size);
+}
+
+bool wire_attach(struct fuse_session *session, bool want_passthrough)
+{
+    static const struct fuse_custom_io hooks = {.writev = device_write, .read = device_read};
+    device = fuse_session_fd(session);
+    passthrough = want_passthrough;
+    return fuse_session_custom_io(session, &hooks, device) == 0;
+}
+
+int wire_backing_add(int fd)
+{
+    return ioctl(device, BACKING_OPEN, &(struct backing_map){.fd = fd});
+}
+
+void wire_backing_drop(int backing)
+{
+    ioctl(device, BACKING_CLOSE, &(uint32_t){(uint32_t)backing});
+}
+
+/*
+ * With DIRECT_IO beside PASSTHROUGH, mmap goes to the backing file while read and write come here.
+ * Without it, write would grow the backing file past every limit.
+ */
+static struct open_reply open_reply_for(const struct opening *opening)
+{
+    static const uint32_t flags[] = {
+        [ROUTE_CACHED] = 0,
+        [ROUTE_PASSTHROUGH] = OPEN_PASSTHROUGH | FOPEN_DIRECT_IO,
+        [ROUTE_UNCACHED] = FOPEN_DIRECT_IO,
+    };
+    return (struct open_reply){
+        .handle = (uintptr_t)opening->handle | (opening->route == ROUTE_CACHED ? HANDLE_CACHED : 0),
+        .flags = flags[opening->route] | (opening->keep_cache ? FOPEN_KEEP_CACHE : 0) |
+                 (opening->sync_on_close ? 0 : FOPEN_NOFLUSH),
+        .backing = opening->route == ROUTE_PASSTHROUGH ? opening->backing : 0,
+    };
+}
+
+void wire_reply_open(fuse_req_t req, const struct opening *opening)
+{
+    struct open_reply reply = open_reply_for(opening);
+    if (fuse_reply_buf(req, (const char *)&reply, sizeof(reply)) != 0) {
+        sections_close(opening->handle);
+    }
+}
+
+void wire_reply_create(fuse_req_t req, const struct stat *status, const struct opening *opening)
+{
+    struct {
+        struct fuse_entry_out entry;
+        struct open_reply open;
+    } reply = {.entry.nodeid = status->st_ino, .open = open_reply_for(opening)};
+    reply.entry.attr = (struct fuse_attr){
+        .ino = status->st_ino,
+        .size = (uint64_t)status->st_size,
+        .blocks = (uint64_t)status->st_blocks,
+        .atime = (uint64_t)status->st_atim.tv_sec,
+        .mtime = (uint64_t)status->st_mtim.tv_sec,
+        .ctime = (uint64_t)status->st_ctim.tv_sec,
+        .atimensec = (uint32_t)status->st_atim.tv_nsec,
+        .mtimensec = (uint32_t)status->st_mtim.tv_nsec,
+        .ctimensec = (uint32_t)status->st_ctim.tv_nsec,
+        .mode = status->st_mode,
+        .nlink = (uint32_t)status->st_nlink,
+        .uid = status->st_uid,
+        .gid = status->st_gid,
+        .blksize = (uint32_t)status->st_blksize,
+    };
+    if (fuse_reply_buf(req, (const char *)&reply, sizeof(reply)) != 0) {
+        sections_close(opening->handle);
+    }
+}
+
+struct handle *wire_handle(const struct fuse_file_info *file)
+{
+    return (struct handle *)(uintptr_t)(file->fh & ~HANDLE_CACHED);
+}
+
+bool wire_is_cached_io(const void *request)
+{
+    const struct fuse_in_header *header = request;
+    const struct fuse_read_in *transfer = (const void *)(header + 1); /* WRITE begins alike */
+    return (header->opcode == FUSE_READ || header->opcode == FUSE_WRITE) &&
+           (transfer->fh & HANDLE_CACHED);
+}

@@ -1,0 +1,28 @@
+/*
+ * The parts of the FUSE protocol that libfuse 3.14 has no calls for, passthrough above all. The
+ * layouts are the kernel's, so this works unchanged with later versions of libfuse.
+ */
+#pragma once
+
+#include <fuse_lowlevel.h>
+
+#include "core/sections.h"
+
+/* After the mount. From here on the reply to INIT is amended on its way out. */
+bool wire_attach(struct fuse_session *session, bool want_passthrough);
+
+/* Must see the INIT request before libfuse does. */
+void wire_note_init(const void *request, size_t size);
+bool wire_has_passthrough(void);
+
+int wire_backing_add(int fd);
+void wire_backing_drop(int backing);
+
+/* Both close the handle if the kernel no longer waits for the reply. */
+void wire_reply_open(fuse_req_t req, const struct opening *opening);
+void wire_reply_create(fuse_req_t req, const struct stat *status, const struct opening *opening);
+
+struct handle *wire_handle(const struct fuse_file_info *file);
+
+/* Whether the request is a READ or WRITE of a section on the cached route. */
+bool wire_is_cached_io(const void *request);

@@ -1,0 +1,120 @@
+/* Extended attributes: of sections, of name spaces (the reservations) and of the root. */
+#include <errno.h>
+#include <string.h>
+#include <sys/xattr.h>
+
+#include "core/cleanup.h"
+#include "core/rules/xattrs.h"
+#include "fs/backlog.h"
+#include "fs/handlers.h"
+#include "fs/node.h"
+#include "fs/request.h"
+
+static enum status value_print(fuse_ino_t node, const char *name, FILE *out)
+{
+    uint32_t space;
+    if (node_is_section(node)) {
+        return sections_attribute_get(node_id(node), name, out);
+    }
+    if (node_space(node, &space)) {
+        return sections_reservation_get(request_caller(), space, name, out);
+    }
+    return node == NODE_ROOT ? sections_report_get(request_caller(), name, out) : STATUS_NOSUCHATTR;
+}
+
+static enum status names_print(fuse_ino_t node, FILE *out)
+{
+    uint32_t space;
+    if (node_is_section(node)) {
+        return sections_attribute_list(node_id(node), out);
+    }
+    if (node_space(node, &space)) {
+        return sections_reservation_list(request_caller(), space, out);
+    }
+    if (node == NODE_ROOT) {
+        sections_report_list(out);
+    }
+    return STATUS_OK;
+}
+
+/* The named value, or with NULL the list of names. */
+static enum status text_fetch(fuse_ino_t node, const char *name, char **text, size_t *length)
+{
+    FILE *out = open_memstream(text, length);
+    if (!out) {
+        return STATUS_GSDFULL;
+    }
+    enum status status = name ? value_print(node, name, out) : names_print(node, out);
+    return fclose(out) == 0 ? status : STATUS_GSDFULL;
+}
+
+static void reply_text(fuse_req_t req, fuse_ino_t node, const char *name, size_t size)
+{
+    AUTO_FREE char *text = NULL;
+    size_t length = 0;
+    if (request_failed(req, text_fetch(node, name, &text, &length))) {
+        return;
+    }
+    if (size == 0) {
+        fuse_reply_xattr(req, length);
+    } else if (size < length) {
+        fuse_reply_err(req, ERANGE);
+    } else {
+        fuse_reply_buf(req, text, length);
+    }
+}
+
+void on_getxattr(fuse_req_t req, fuse_ino_t node, const char *name, size_t size)
+{
+    bool counts_sections =
+        node == NODE_ROOT && strcmp(name, XATTR_REFUSAL) != 0 && strcmp(name, XATTR_MODE) != 0;
+    if (!counts_sections || !request_postponed(req, ANY_NODE)) {
+        reply_text(req, node, name, size);
+    }
+}
+
+void on_listxattr(fuse_req_t req, fuse_ino_t node, size_t size)
+{
+    reply_text(req, node, NULL, size);
+}
+
+static enum status value_set(fuse_ino_t node, const char *name, const struct text *value, int flags)
+{
+    uint32_t space;
+    AUTO_FREE char *present = NULL;
+    size_t length;
+    bool ours = node_is_section(node) || node_space(node, &space);
+    enum status found = flags != 0 || !ours ? text_fetch(node, name, &present, &length) : STATUS_OK;
+    if (!ours && found == STATUS_OK) {
+        return caller_refuse(request_caller(), STATUS_NOPRIV, "%s is read-only", name);
+    }
+    if (!ours) {
+        return value ? STATUS_UNSUPPORTED : STATUS_NOSUCHATTR;
+    }
+    if ((flags & XATTR_CREATE) && found == STATUS_OK) {
+        return STATUS_DUPLNAM;
+    }
+    if ((flags & XATTR_REPLACE) && found != STATUS_OK) {
+        return found;
+    }
+    if (node_space(node, &space)) {
+        return sections_reservation_set(request_caller(), space, name, value);
+    }
+    return sections_attribute_set(request_caller(), node_id(node), name, value);
+}
+
+void on_setxattr(fuse_req_t req, fuse_ino_t node, const char *name, const char *value, size_t size,
+                 int flags)
+{
+    /* A reservation is changed on a worker, where the request can no longer be postponed. */
+    if (node_is_section(node) || !request_postponed(req, ANY_NODE)) {
+        request_finish(req, value_set(node, name, &(struct text){value, size}, flags));
+    }
+}
+
+void on_removexattr(fuse_req_t req, fuse_ino_t node, const char *name)
+{
+    if (node_is_section(node) || !request_postponed(req, ANY_NODE)) {
+        request_finish(req, value_set(node, name, NULL, 0));
+    }
+}
