@@ -109,12 +109,17 @@ def obstacle() -> str | None:
     return None
 
 
-def run_outside(arguments: argparse.Namespace) -> int:
+def exit_unless_runnable() -> None:
     if reason := obstacle():
         print(f"The benchmark cannot run: {reason}.", file=sys.stderr)
-        return 1 if os.environ.get("CI") == "true" else EXIT_SKIP
+        sys.exit(1 if os.environ.get("CI") == "true" else EXIT_SKIP)
+
+
+def run_outside(arguments: argparse.Namespace) -> int:
+    exit_unless_runnable()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with tempfile.TemporaryDirectory(prefix="secfs-bench-", dir=arguments.disk.resolve()) as scratch:
+    disk = arguments.disk.resolve()
+    with tempfile.TemporaryDirectory(prefix="secfs-bench-", dir=disk) as scratch:
         os.chmod(scratch, 0o755)
         inside = [sys.executable, "-B", *sys.argv, "--scratch", scratch]
         return subprocess.run([*UNSHARE.split(), *inside], check=False).returncode

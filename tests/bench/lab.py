@@ -8,6 +8,7 @@ import shutil
 import socket
 import stat
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -174,7 +175,8 @@ class Lab:
         state = state or self.new_directory(user)
         settings = ",".join([f"state={state}", f"prmgbl={USER}", f"memres={USER}", *options])
         address = f"secfs-bench-{self.scratch.name}-{root.name}"
-        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notices:
+        log = root.with_suffix(".log")
+        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notices, log.open("w") as errors:
             notices.bind(f"\0{address}")
             notices.settimeout(0.1)
             started = time.monotonic_ns()
@@ -182,6 +184,7 @@ class Lab:
                 [self._secfs, "-f", "-o", settings, root],
                 env=os.environ | {"NOTIFY_SOCKET": f"@{address}"},
                 cwd="/",
+                stderr=errors,
                 user=user,
                 group=user,
                 extra_groups=[],
@@ -190,11 +193,14 @@ class Lab:
             try:
                 wait_until(lambda: _is_ready(process, notices), "the daemon is ready")
                 yield Daemon(process.pid, root, time.monotonic_ns() - started)
+            except (Failed, OSError):
+                print(log.read_text(), end="", file=sys.stderr)
+                raise
             finally:
                 process.terminate()
                 status = process.wait(PATIENCE_SECONDS)
         if status != 0:
-            raise Failed(f"the daemon stopped with status {status}")
+            raise Failed(f"the daemon stopped with status {status}: {log.read_text()}")
 
 
 def _limit_descriptors() -> None:

@@ -1,4 +1,4 @@
-with_libsecfs = false
+with_libsecfs = get_option('starlet')
 probe_exe = executable('secfs-probe',
   'probe/library.c',
   'probe/main.c',
@@ -6,4 +6,10 @@ probe_exe = executable('secfs-probe',
   'probe/work.c',
   c_args: strict_args + ['-DHAVE_LIBSECFS=@0@'.format(with_libsecfs.to_int())],
   dependencies: [rules_dep, with_libsecfs ? libsecfs_dep : []],
+)
+
+test('bench', find_program('python3'),
+  args: ['-B', files('check.py'), '--secfs', secfs_exe, '--probe', probe_exe],
+  suite: 'bench',
+  timeout: 600,
 )

@@ -99,7 +99,7 @@ def _growth_of_tmpfs(lab: Lab) -> Row:
 
 def permanent(lab: Lab) -> Iterator[Row]:
     states = {population: _state_with(lab, population) for population in lab.sizes.populations}
-    trials = {_subject(n): functools.partial(_start_up, lab, state, n) for n, state in states.items()}
+    trials = {_subject(n): functools.partial(_start_up, lab, states[n], n) for n in states}
     few, many, most = interleaved(lab, trials, 3)
     yield from [Row("start-up", few), Row("start-up", many), Row("start-up", most, at_most=5e9)]
     many, most = (
@@ -148,7 +148,8 @@ def _tail(lab: Lab, daemon: Daemon, load: str) -> list[list[float]]:
         else:
             time.sleep(seconds)
         attacher.signal()
-        return [attacher.numbers(), attacher.numbers()]
+        percentiles, longest = attacher.numbers(), attacher.numbers()
+    return [percentiles, longest]
 
 
 def neighbours(lab: Lab) -> Iterator[Row]:
