@@ -37,12 +37,7 @@ static enum status cause_report(const char *action, const char *object)
                                                             : strerror(error));
         return STATUS_OK;
     }
-    const char *message = status_message(status);
-    if (strstr(cause, message)) {
-        complain("cannot %s %s: %s", action, object, cause);
-    } else {
-        complain("cannot %s %s: %s%s%s", action, object, message, *cause ? ": " : "", cause);
-    }
+    complain("cannot %s %s: %s", action, object, *cause ? cause : status_message(status));
     for (size_t i = 0; i < COUNT_OF(ways_out); i++) {
         if (ways_out[i].status == status) {
             advise("%s", ways_out[i].advice);

@@ -48,8 +48,8 @@ MOUNT_TEST(create, a_file_that_cannot_back_a_section_is_refused)
     check_ok(mkfifo("fifo", 0600));
     write_text("short", "x");
     check_contains(secctl_fails(ROOT, 1, "create --file absent A"), "absent: No such file");
-    check_contains(secctl_fails(ROOT, 1, "create --file fifo A"), "disk file");
-    check_contains(secctl_fails(ROOT, 1, "create --file short --offset 1k A"), "past the end");
+    check_contains(secctl_fails(ROOT, 1, "create --file fifo A"), "regular file");
+    check_contains(secctl_fails(ROOT, 1, "create --file short --offset 1k A"), "not within");
     check_contains(secctl_fails(ROOT, 1, "create --file short --offset 7 A"), "512");
     check_str(listing(OURS), "");
 }

@@ -25,7 +25,7 @@ MOUNT_TEST(refusals, a_missing_privilege_names_the_option_that_grants_it,
         {"create --system A", "SYSGBL", "sysgbl="},
         {"create --resident --size 2M A", "memres", "memres="},
         {"create --pfn 1 --size 64k A", "PFNMAP", "pfnmap="},
-        {"reserve add --size 2M A", "not permitted", "root"},
+        {"reserve add --size 2M A", "reservations", "root"},
     };
     for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
         const char *message = secctl_fails(OLIVE, 1, cases[i][0]);

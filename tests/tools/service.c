@@ -29,8 +29,8 @@ static struct child *service_start(int notices)
         check_ok(execl("/bin/sh", "sh", "-c", script, NULL));
     }
     char notice[256] = "";
-    wait_until(recv(notices, notice, sizeof(notice) - 1, MSG_DONTWAIT) > 0);
-    check_contains(notice, "READY=1");
+    wait_until(recv(notices, notice, sizeof(notice) - 1, MSG_DONTWAIT) > 0 &&
+               strstr(notice, "READY=1"));
     return service;
 }
 
