@@ -1,11 +1,13 @@
 #include "core/bytes.h"
 
+#include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
+#include <unistd.h>
 
-#include "core/cleanup.h"
 #include "core/fault.h"
 #include "core/rules/size.h"
 
@@ -52,11 +54,12 @@ enum status bytes_zero(int fd, uint64_t offset, uint64_t size)
         0) {
         return STATUS_OK;
     }
-    AUTO_FREE void *zeroes = calloc(1, CHUNK_BYTES);
+    void *zeroes = calloc(1, CHUNK_BYTES);
     enum status status = zeroes ? STATUS_OK : STATUS_GSDFULL;
     for (uint64_t done = 0; status == STATUS_OK && done < size; done += CHUNK_BYTES) {
         status = bytes_write(fd, zeroes, chunk_of(size - done, CHUNK_BYTES), offset + done);
     }
+    free(zeroes);
     return status;
 }
 
@@ -64,7 +67,7 @@ enum status bytes_zero(int fd, uint64_t offset, uint64_t size)
  */
 enum status bytes_mirror(int from, int to, uint64_t size)
 {
-    AUTO_FREE char *wanted = malloc(2 * CHUNK_BYTES);
+    char *wanted = malloc(2 * CHUNK_BYTES);
     enum status status = wanted ? STATUS_OK : STATUS_GSDFULL;
     for (uint64_t done = 0; status == STATUS_OK && done < size; done += CHUNK_BYTES) {
         char *present = wanted + CHUNK_BYTES;
@@ -76,6 +79,7 @@ enum status bytes_mirror(int from, int to, uint64_t size)
             fault_point();
         }
     }
+    free(wanted);
     return status;
 }
 

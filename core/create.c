@@ -161,7 +161,7 @@ static enum status build(struct site *site)
 static enum status establish(struct site *site, unsigned access, struct opening *opening)
 {
     struct section *section = site->section;
-    AUTO_FREE struct handle *handle = access ? malloc(sizeof(*handle)) : NULL;
+    struct handle *handle = access ? malloc(sizeof(*handle)) : NULL;
     if (access && !handle) {
         return STATUS_GSDFULL;
     }
@@ -177,13 +177,13 @@ static enum status establish(struct site *site, unsigned access, struct opening 
     }
     table_lock();
     if (status != STATUS_OK) {
+        free(handle);
         return status;
     }
     table_add(section);
     if (handle) {
         route_choose(section, mappable);
         route_add_handle(site->caller, section, handle, access, opening);
-        handle = NULL;
     } else {
         route_drop(section);
     }

@@ -59,7 +59,7 @@ static enum status file_reach(struct caller *caller, const struct section *secti
     return status;
 }
 
-static void close_unlocked(int *fd)
+static void close_unlocked(const int *fd)
 {
     if (*fd >= 0) {
         table_unlock();

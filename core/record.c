@@ -14,20 +14,32 @@
  */
 #define LABEL_FORMAT 1
 
+/* The creator's groups follow the path, in the same allocation. */
+static struct origin *origin_allocate(struct text path, struct text identity, size_t groups)
+{
+    size_t groups_at = size_round_up(sizeof(struct origin) + path.length + 1, sizeof(gid_t));
+    bool valid = path.length > 0 && identity.length > 0 && identity.length < IDENTITY_SIZE;
+    struct origin *origin = valid ? calloc(1, groups_at + groups * sizeof(gid_t)) : NULL;
+    if (origin) {
+        origin->creator.groups = (void *)((char *)origin + groups_at);
+        memcpy(origin->identity, identity.at, identity.length);
+        memcpy(origin->path, path.at, path.length);
+    }
+    return origin;
+}
+
 struct origin *origin_new(const char *path, const char *identity, const struct credentials *creator)
 {
-    size_t groups_at = size_round_up(sizeof(struct origin) + strlen(path) + 1, sizeof(gid_t));
-    struct origin *origin = calloc(1, groups_at + creator->group_count * sizeof(gid_t));
+    struct origin *origin = origin_allocate(text_of(path), text_of(identity), creator->group_count);
     if (!origin) {
         return NULL;
     }
-    origin->creator = *creator;
-    origin->creator.groups = (void *)((char *)origin + groups_at);
-    for (size_t i = 0; i < creator->group_count; i++) {
-        origin->creator.groups[i] = creator->groups[i];
+    struct credentials *copy = &origin->creator;
+    copy->uid = creator->uid;
+    copy->gid = creator->gid;
+    for (; copy->group_count < creator->group_count; copy->group_count++) {
+        copy->groups[copy->group_count] = creator->groups[copy->group_count];
     }
-    snprintf(origin->identity, sizeof(origin->identity), "%s", identity);
-    memcpy(origin->path, path, strlen(path));
     return origin;
 }
 
@@ -38,27 +50,30 @@ static bool number_take(struct text *rest, uint64_t max, uint64_t *number)
     return text_to_digits(word, 10, max, number);
 }
 
+static bool id_take(struct text *rest, uint32_t *id)
+{
+    uint64_t number = 0;
+    bool taken = number_take(rest, UINT32_MAX - 1, &number);
+    *id = (uint32_t)number;
+    return taken;
+}
+
 struct origin *origin_parse(struct text path, struct text identity, struct text creator)
 {
-    if (path.length == 0 || identity.length == 0) {
+    struct origin *origin = origin_allocate(path, identity, creator.length / 2 + 1);
+    if (!origin) {
         return NULL;
     }
-    AUTO_FREE char *path_string = strndup(path.at, path.length);
-    AUTO_FREE char *identity_string = strndup(identity.at, identity.length);
-    AUTO_FREE gid_t *ids = calloc(creator.length / 2 + 1, sizeof(gid_t));
-    size_t count = 0;
-    while (ids && creator.length > 0) {
-        uint64_t id;
-        if (!number_take(&creator, UINT32_MAX - 1, &id)) {
-            return NULL;
-        }
-        ids[count++] = (gid_t)id;
+    struct credentials *who = &origin->creator;
+    bool valid = id_take(&creator, &who->uid) && id_take(&creator, &who->gid);
+    while (valid && creator.length > 0) {
+        valid = id_take(&creator, &who->groups[who->group_count++]);
     }
-    if (!path_string || !identity_string || count < 2) {
+    if (!valid) {
+        free(origin);
         return NULL;
     }
-    return origin_new(path_string, identity_string,
-                      &(struct credentials){ids[0], ids[1], count - 2, ids + 2});
+    return origin;
 }
 
 char *origin_format_creator(const struct origin *origin)

@@ -1,9 +1,9 @@
 /* The tree: finding, listing, removing and renaming. */
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "core/cleanup.h"
 #include "fs/backlog.h"
 #include "fs/handlers.h"
 #include "fs/node.h"
@@ -136,7 +136,7 @@ void on_readdir(fuse_req_t req, fuse_ino_t node, size_t size, off_t offset,
     if (offset == 0 && request_postponed(req, ANY_NODE)) {
         return;
     }
-    AUTO_FREE char *bytes = malloc(size);
+    char *bytes = malloc(size);
     struct listing listing = {req, bytes, size, 0};
     uint64_t parent = node >= NODE_GROUP_SPACES ? NODE_GROUPS : NODE_ROOT;
     enum status status = bytes ? STATUS_OK : STATUS_GSDFULL;
@@ -148,6 +148,7 @@ void on_readdir(fuse_req_t req, fuse_ino_t node, size_t size, off_t offset,
     if (!request_failed(req, status)) {
         fuse_reply_buf(req, bytes, listing.used);
     }
+    free(bytes);
 }
 
 static void refuse_change(fuse_req_t req)
