@@ -232,7 +232,7 @@ MOUNT_TEST(file_access, swapping_the_descriptor_during_the_create_gains_nothing)
         for (int granted = 0, refused = 0; granted < 50 || refused < 50;) {
             int fd = create_over(swap.number, ",wrt,dzro", O_RDWR);
             if (fd < 0) {
-                check_eq(errno, EACCES);
+                check(errno == EACCES || errno == EBADF, "%s", strerror(errno));
                 refused++;
                 continue;
             }

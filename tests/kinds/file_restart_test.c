@@ -55,6 +55,24 @@ MOUNT_TEST(file_restart, a_temporary_section_can_be_made_permanent)
     check_str(read_text("data") + KIB, "promoted");
 }
 
+MOUNT_TEST(file_restart, what_was_stored_before_it_became_permanent_survives_a_crash)
+{
+    make_file("data", 2 * PAGE, 0600);
+    CHILD (mapper, ROOT) {
+        memcpy(map_over("data", "mnt/group/FILE,wrt,offset=1K", O_RDWR), "stored", 7);
+        memcpy(map_new("mnt/group/PAGED,size=4K", 0600), "stored", 7);
+        check_ok(set_attribute("mnt/group/FILE", XATTR_FLAGS, "PERM"));
+        check_ok(set_attribute("mnt/group/PAGED", XATTR_FLAGS, "PERM"));
+        child_pause();
+    }
+    child_await(mapper);
+    daemon_kill();
+    child_kill(mapper);
+    daemon_restart();
+    check_str(read_text("mnt/group/FILE"), "stored");
+    check_str(read_text("mnt/group/PAGED"), "stored");
+}
+
 MOUNT_TEST(file_restart, a_read_only_section_stays_read_only)
 {
     make_file("data", PAGE, 0666);

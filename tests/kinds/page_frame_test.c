@@ -2,7 +2,6 @@
 #include "tests/kinds/support.h"
 
 #define FRAMES 16
-#define CREATE (O_RDWR | O_CREAT)
 
 static void start_with_frames(const char *options)
 {

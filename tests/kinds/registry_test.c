@@ -1,7 +1,6 @@
 /* The Reserved Memory Registry. */
 #include "tests/kinds/support.h"
 
-#define CREATE (O_RDWR | O_CREAT)
 #define RESERVE(name) XATTR_RESERVE_PREFIX name
 
 static uint64_t mres_used(void)

@@ -1,7 +1,11 @@
 /* Memory-resident sections. */
 #include "tests/kinds/support.h"
 
-#define CREATE (O_RDWR | O_CREAT)
+/* In bytes, a figure that a file under /proc gives in kB. */
+static size_t process_figure(pid_t pid, const char *file, const char *name)
+{
+    return KIB * strtoul(shell(ROOT, "sed -n 's/^%s://p' /proc/%d/%s", name, pid, file), NULL, 10);
+}
 
 MOUNT_TEST(resident, it_is_zero_and_shared_and_needs_privilege_only_to_create,
            .daemon.options = "memres=" TEXT(OPERATORS))
@@ -72,24 +76,17 @@ MOUNT_TEST(resident, its_memory_is_where_swap_cannot_reach)
         msync(memset(map_new("mnt/group/M,mres,size=4M", 0600), 1, 4 * MIB), 4 * MIB, MS_SYNC));
     check_eq(resident_store_bytes(), 4 * MIB);
     if (!strstr(shell(ROOT, "findmnt -no OPTIONS state/resident"), "noswap")) {
-        const char *locked =
-            shell(ROOT, "awk '/^VmLck/ { print $2 }' /proc/%d/status", daemon_pid());
-        check(strtoul(locked, NULL, 10) * KIB >= 4 * MIB, "%s KiB are locked", locked);
+        check(process_figure(daemon_pid(), "status", "VmLck") >= 4 * MIB);
     }
 }
 
-MOUNT_TEST(resident, it_is_on_huge_pages)
+PASSTHROUGH_TEST(resident, it_is_on_huge_pages)
 {
     if (strcmp(attribute("mnt", XATTR_HUGE_PAGES), "yes") != 0) {
         skip("this kernel gives tmpfs no huge pages");
     }
-    need_root();
-    char *memory = map_new("mnt/group/M,mres,size=32M", 0600);
-    for (size_t offset = 0; offset < 32 * MIB; offset += 2 * MIB) {
-        memory[offset] = 1;
-    }
-    check_ok(msync(memory, 32 * MIB, MS_SYNC));
-    check(resident_store_bytes() >= 2 * MIB, "no store brought in more than a small page");
+    memset(map_new("mnt/group/M,mres,size=32M", 0600), 1, 32 * MIB);
+    check(process_figure(getpid(), "smaps_rollup", "ShmemPmdMapped") >= 2 * MIB);
 }
 
 MOUNT_TEST(resident, a_permanent_one_keeps_its_bytes_over_a_restart_but_not_a_reboot)
@@ -129,6 +126,6 @@ CACHED_TEST(resident, an_unprivileged_mount_locks_it_in_memory, .unstarted = tru
         check_eq(attribute_number("mnt", XATTR_MRES_USED), 64 * KIB);
     }
 #ifndef __SANITIZE_ADDRESS__ /* which turns mlock into nothing */
-    check_str(shell(ROOT, "awk '/^VmLck/ { print $2 }' /proc/%d/status", daemon_pid()), "64");
+    check_eq(process_figure(daemon_pid(), "status", "VmLck"), 64 * KIB);
 #endif
 }

@@ -6,8 +6,6 @@
 
 #include "tests/kinds/support.h"
 
-#define CREATE (O_RDWR | O_CREAT)
-
 MOUNT_TEST(status, each_malformed_part_of_a_path_has_its_own)
 {
     AS (ALICE) {

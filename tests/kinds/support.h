@@ -7,6 +7,7 @@
 #define PAGE ((size_t)sysconf(_SC_PAGESIZE))
 #define BLOCK ((size_t)512)
 
+#define CREATE (O_RDWR | O_CREAT)
 #define STAFF_DIR "mnt/groups/" TEXT(STAFF)
 
 /* The call must fail with the status's errno, and the daemon must name that very status. */
