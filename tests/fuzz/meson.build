@@ -1,6 +1,7 @@
 fuzz_targets = {
   'flags': rules_dep,
   'ident': rules_dep,
+  'options': options_dep,
   'path': rules_dep,
   'printable': rules_dep,
   'protection': rules_dep,
@@ -10,7 +11,7 @@ fuzz_targets = {
 
 fuzzers = []
 foreach name, code : fuzz_targets
-  test('fuzz seeds: ' + name,
+  test('fuzz-seeds-' + name,
     executable('replay-' + name, name + '.c', 'replay.c', dependencies: code),
     args: files('seeds' / name + '.txt'),
     suite: 'fuzz',

@@ -1,0 +1,206 @@
+/* A full or failing disk under the state directory, which is here a small ext4 of its own. */
+#include <linux/fs.h>
+#include <sys/ioctl.h>
+#include <sys/mount.h>
+
+#include "tests/faults/support.h"
+
+/* EXT4_IOC_SHUTDOWN, which Debian 12's headers lack. From then on all I/O fails with EIO. */
+#define SHUT_DOWN_DISK _IOR('X', 125, uint32_t)
+#define SHUT_DOWN_AFTER_FLUSH 1
+
+static void mount_disk(void)
+{
+    struct outcome outcome = try_shell(ROOT, "mount -o loop disk.img state");
+    if (outcome.status != 0) {
+        skip("no loop device: %s", outcome.err);
+    }
+}
+
+static void start_on_small_disk(void)
+{
+    need_root();
+    need_program("mkfs.ext4");
+    shell(ROOT, "mkfs.ext4 -q -b 4096 -m 0 disk.img 32M && mkdir state");
+    mount_disk();
+    daemon_start();
+    write_text("mnt/system/KEPT,size=8M", "kept");
+}
+
+/* Leaves not one free block. Blocks freed earlier come back only with a journal commit. */
+static void fill_disk(void)
+{
+    int fd = check_ok(open("state/filler", O_WRONLY | O_CREAT, 0600));
+    off_t length = 0;
+    for (off_t step = MIB; step >= (off_t)(4 * KIB); step /= 2) {
+        check_ok(syncfs(fd));
+        while (fallocate(fd, 0, length, step) == 0) {
+            length += step;
+        }
+        check_eq(errno, ENOSPC);
+    }
+    check_ok(close(fd));
+}
+
+static void check_temporary_sections_work(void)
+{
+    char *memory = map_new("mnt/system/TEMPORARY,size=1M", 0600);
+    memset(memory, 't', MIB);
+    check(all_bytes(read_text("mnt/system/TEMPORARY"), MIB, 't'));
+    check_ok(munmap(memory, MIB));
+    wait_until(!exists("mnt/system/TEMPORARY"));
+}
+
+static void check_same_after_a_crash(const char *expected)
+{
+    check_str(snapshot(), expected);
+    daemon_kill();
+    daemon_restart();
+    check_str(snapshot(), expected);
+    check_state_is_tidy();
+}
+
+MOUNT_TEST(disk, a_section_larger_than_the_disk_is_refused_and_takes_no_space, .unstarted = true)
+{
+    start_on_small_disk();
+    const char *before = snapshot();
+    check_errno(open("mnt/system/BIG,size=64M", O_WRONLY | O_CREAT, 0600), ENOSPC);
+    check_errno(truncate("mnt/system/KEPT", 64 * MIB), ENOSPC);
+    check_str(snapshot(), before);
+    create("mnt/system/FITS,size=8M", 0600);
+    check_same_after_a_crash(snapshot());
+}
+
+MOUNT_TEST(disk, a_full_disk_fails_only_the_calls_that_need_it, .unstarted = true)
+{
+    start_on_small_disk();
+    char *memory = map_new("mnt/system/DRAFT,size=1M", 0600);
+    stpcpy(memory, "draft");
+    const char *before = snapshot();
+    fill_disk();
+
+    check_errno(open("mnt/system/NEW,size=1M", O_WRONLY | O_CREAT, 0600), ENOSPC);
+    check_errno(truncate("mnt/system/KEPT", 9 * MIB), ENOSPC);
+    check_errno(set_attribute("mnt/system/DRAFT", XATTR_FLAGS, "PERM"), ENOSPC);
+    check_temporary_sections_work();
+    check_str(snapshot(), before);
+
+    check_ok(unlink("state/filler"));
+    check_ok(set_attribute("mnt/system/DRAFT", XATTR_FLAGS, "PERM"));
+    check_ok(munmap(memory, MIB));
+    check_ok(truncate("mnt/system/KEPT", 9 * MIB));
+    check_same_after_a_crash(snapshot());
+}
+
+MOUNT_TEST(disk, every_page_of_a_granted_section_can_be_stored_to_on_a_full_disk, .unstarted = true)
+{
+    start_on_small_disk();
+    check_ok(truncate("mnt/system/KEPT", 12 * MIB));
+    fill_disk();
+    char *memory = map_path("mnt/system/KEPT", O_RDWR);
+    /* Alternate pages first, which splits the file's extents as far as they go. */
+    for (size_t offset = 0; offset < 12 * MIB; offset += 8 * KIB) {
+        memory[offset] = 'x';
+    }
+    check_ok(msync(memory, 12 * MIB, MS_SYNC));
+    memset(memory, 'x', 12 * MIB);
+    check_ok(msync(memory, 12 * MIB, MS_SYNC));
+    check(all_bytes(read_text(backing_file("data", "mnt/system/KEPT")), 12 * MIB, 'x'));
+}
+
+MOUNT_TEST(disk, a_section_made_permanent_reaches_a_disk_that_filled_since, .unstarted = true)
+{
+    start_on_small_disk();
+    char *memory = map_new("mnt/system/DRAFT,size=4M", 0600);
+    check_ok(set_attribute("mnt/system/DRAFT", XATTR_FLAGS, "PERM"));
+    fill_disk();
+    memset(memory, 'x', 4 * MIB);
+    daemon_stop();
+    lose_memory();
+    check_ok(unlink("state/filler"));
+    daemon_restart();
+    check(all_bytes(read_text("mnt/system/DRAFT"), 4 * MIB, 'x'));
+}
+
+MOUNT_TEST(disk, deleting_a_section_is_a_way_out_of_a_full_disk, .unstarted = true)
+{
+    start_on_small_disk();
+    daemon_restart();
+    fill_disk();
+    check_ok(unlink("mnt/system/KEPT"));
+    check_mount_empties();
+    create("mnt/system/NEW,size=4M", 0600);
+}
+
+MOUNT_TEST(disk, the_daemon_starts_again_on_a_full_disk, .unstarted = true)
+{
+    start_on_small_disk();
+    const char *before = snapshot();
+    fill_disk();
+    check_same_after_a_crash(before);
+    daemon_stop();
+    fill_disk();
+    daemon_restart();
+    check_str(snapshot(), before);
+}
+
+static void set_immutable(int fd, bool immutable)
+{
+    int flags = 0;
+    check_ok(ioctl(fd, FS_IOC_GETFLAGS, &flags));
+    flags = immutable ? flags | FS_IMMUTABLE_FL : flags & ~FS_IMMUTABLE_FL;
+    check_ok(ioctl(fd, FS_IOC_SETFLAGS, &flags));
+}
+
+static void check_every_change_fails_with(int error)
+{
+    check_errno(open("mnt/system/NEW,size=4K", O_WRONLY | O_CREAT, 0600), error);
+    check_errno(truncate("mnt/system/KEPT", 9 * MIB), error);
+    check_errno(truncate("mnt/system/KEPT", 1), error);
+    check_errno(chmod("mnt/system/KEPT", 0400), error);
+    check_errno(set_attribute("mnt/system/KEPT", XATTR_IDENT, "1.0"), error);
+    check_errno(rename("mnt/system/KEPT", "mnt/system/OTHER"), error);
+    check_errno(unlink("mnt/system/KEPT"), error);
+    check_errno(set_attribute("mnt/system", XATTR_RESERVE_PREFIX "R", "size=2M,allocate"), error);
+}
+
+MOUNT_TEST(disk, a_commit_that_fails_changes_nothing_and_the_next_one_works, .unstarted = true)
+{
+    start_on_small_disk();
+    const char *before = snapshot();
+    int journal = check_ok(open("state/catalog.db-wal", O_RDONLY));
+    set_immutable(journal, true);
+    check_every_change_fails_with(EIO);
+    check_temporary_sections_work();
+    check_str(snapshot(), before);
+
+    set_immutable(journal, false);
+    create("mnt/system/NEW", 0600);
+    check_ok(unlink("mnt/system/NEW"));
+    check_same_after_a_crash(before);
+}
+
+MOUNT_TEST(disk, a_dead_disk_gives_eio_and_leaves_temporary_sections_working, .unstarted = true)
+{
+    start_on_small_disk();
+    int section = check_ok(open("mnt/system/KEPT", O_RDWR));
+    check_ok(fsync(section));
+    const char *before = snapshot();
+    int disk = check_ok(open("state", O_RDONLY));
+    check_ok(ioctl(disk, SHUT_DOWN_DISK, &(uint32_t){SHUT_DOWN_AFTER_FLUSH}));
+    check_ok(close(disk));
+
+    check_errno(fsync(section), EIO);
+    close(section);
+    check_every_change_fails_with(EIO);
+    check_temporary_sections_work();
+    check_str(listing("mnt/system"), "KEPT");
+
+    daemon_kill();
+    lose_memory();
+    wait_until(umount("state") == 0);
+    mount_disk();
+    daemon_restart();
+    check_str(snapshot(), before);
+    check_state_is_tidy();
+}
