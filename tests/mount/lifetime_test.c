@@ -141,7 +141,8 @@ MOUNT_TEST(lifetime, five_hundred_killed_creators_leave_nothing, .seconds = 120)
 
 MOUNT_TEST(lifetime, the_memory_is_freed_though_nobody_looks_at_the_mount)
 {
-    const char *count_files = "find state/memory /dev/shm -type f -size +1000k | wc -l";
+    const char *count_files =
+        "find state/memory /dev/shm -type f -size +1000k -printf '%i\\n' | sort -u | wc -l";
     struct child *mapper = start_mapper(ROOT, "mnt/group/A,size=4M", "x");
     check_str(shell(ROOT, "%s", count_files), "1");
     child_kill(mapper);
@@ -206,4 +207,24 @@ MOUNT_TEST(lifetime, deleted_sections_in_use_are_reported_to_those_who_may_see_t
     }
     child_finish(mapper);
     wait_until(!*attribute("mnt", XATTR_DELETED_PREFIX "0"));
+}
+
+MOUNT_TEST(lifetime, calls_that_race_with_the_end_of_a_section_succeed_or_find_nothing)
+{
+    CHILD (flicker, ROOT) {
+        for (;;) {
+            check_ok(munmap(map_path("mnt/group/A,size=4K", ATTACH_OR_CREATE), 4096));
+        }
+    }
+    for (int round = 0; round < 500; round++) {
+        const char *path = "mnt/group/A";
+        check(stat(path, &(struct stat){0}) == 0 || errno == ENOENT, "%m");
+        check(access(path, W_OK) == 0 || errno == ENOENT, "%m");
+        check(getxattr(path, XATTR_FLAGS, NULL, 0) > 0 || errno == ENOENT, "%m");
+        check(chmod(path, 0600) == 0 || errno == ENOENT, "%m");
+        check(truncate(path, 4096) == 0 || errno == ENOENT, "%m");
+        check(chown(path, getuid(), -1) == 0 || errno == ENOENT, "%m");
+        check(open_error(path, O_RDWR) == 0 || errno == ENOENT, "%m");
+    }
+    child_kill(flicker);
 }

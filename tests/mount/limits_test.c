@@ -1,6 +1,7 @@
 #include <sys/sendfile.h>
 #include <sys/sysinfo.h>
 
+#include "core/rules/size.h"
 #include "tests/mount/mount.h"
 
 MOUNT_TEST(limits, the_defaults_follow_the_machines_memory)
@@ -8,8 +9,8 @@ MOUNT_TEST(limits, the_defaults_follow_the_machines_memory)
     struct sysinfo machine;
     check_ok(sysinfo(&machine));
     uint64_t memory = (uint64_t)machine.totalram * machine.mem_unit;
-    check(memory / 2 - attribute_number("mnt", XATTR_LIMIT) < page_size());
-    check(memory / 4 - attribute_number("mnt", XATTR_MRES_LIMIT) < page_size());
+    check_eq(attribute_number("mnt", XATTR_LIMIT), size_round_up(memory / 2, page_size()));
+    check_eq(attribute_number("mnt", XATTR_MRES_LIMIT), size_round_up(memory / 4, page_size()));
     check_str(attribute("mnt", XATTR_USER_LIMIT), "none");
     check_eq(attribute_number("mnt", XATTR_SECTIONS_LIMIT), 1000000);
 }

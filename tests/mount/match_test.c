@@ -123,3 +123,20 @@ MOUNT_TEST(match, a_longer_or_shorter_name_never_matches)
         check_str(opens(*suffix), NONE);
     }
 }
+
+MOUNT_TEST(match, an_open_that_races_with_a_change_of_ident_matches_or_finds_nothing)
+{
+    make("1.0");
+    CHILD (publisher, ROOT) {
+        for (;;) {
+            check_ok(rename("mnt/group/ORDERS@1.0", "mnt/group/ORDERS@2.0"));
+            check_ok(rename("mnt/group/ORDERS@2.0", "mnt/group/ORDERS@1.0"));
+        }
+    }
+    for (int round = 0; round < 1000; round++) {
+        int error = open_error("mnt/group/ORDERS@1.0+", O_RDWR);
+        check(error == 0 || error == ENOENT, "%s", strerror(error));
+        check_eq(open_error("mnt/group/ORDERS", O_RDWR), 0);
+    }
+    child_kill(publisher);
+}

@@ -1,3 +1,5 @@
+#include <sys/mount.h>
+
 #include "tests/mount/mount.h"
 
 static const char *description(const char *path)
@@ -188,4 +190,31 @@ MOUNT_TEST(permanence, a_new_section_after_a_restart_never_shows_a_deleted_ones_
     daemon_restart();
     check(all_bytes(map_new("mnt/group/NEW,size=4K,perm", 0600), 4096, 0));
     check_str(read_text("mnt/group/KEPT"), "kept");
+}
+
+MOUNT_TEST(permanence, stores_made_after_a_lazy_unmount_survive_a_clean_stop)
+{
+    CHILD (writer, ROOT) {
+        char *memory = map_new("mnt/group/A,size=1M,perm", 0600);
+        child_pause();
+        memset(memory, 'x', MIB);
+        child_pause();
+    }
+    child_await(writer);
+    check_ok(umount2("mnt", MNT_DETACH));
+    child_step(writer);
+    daemon_stop();
+    child_kill(writer);
+    daemon_start();
+    check(all_bytes(read_text("mnt/group/A"), MIB, 'x'));
+}
+
+MOUNT_TEST(permanence, stores_survive_an_unmount_straight_after_the_last_unmap)
+{
+    create("mnt/group/A,size=4M", 0600);
+    child_kill(start_mapper(ROOT, "mnt/group/A", "last words"));
+    wait_until(umount("mnt") == 0);
+    check_eq(daemon_wait(), 0);
+    daemon_start();
+    check_str(read_text("mnt/group/A"), "last words");
 }

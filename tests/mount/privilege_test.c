@@ -113,11 +113,12 @@ MOUNT_TEST(privilege, a_refusal_is_logged_and_told_to_the_refused_thread_alone)
     AS (ALICE) {
         check_eq(open_error("mnt/system/WANTED\x1B[2J", CREATE_NEW), EPERM);
         check_contains(attribute("mnt", XATTR_REFUSAL), "NOSYSGBL ");
-        check(!exists("mnt/group/MISSING"));
         check_contains(attribute("mnt", XATTR_REFUSAL), "sysgbl=");
         AS (ROOT) {
-            check(getxattr("mnt", XATTR_REFUSAL, NULL, 0) <= 0);
+            check_errno(getxattr("mnt", XATTR_REFUSAL, NULL, 0), ENODATA);
         }
+        check(!exists("mnt/group/MISSING"));
+        check_errno(getxattr("mnt", XATTR_REFUSAL, NULL, 0), ENODATA);
     }
     wait_until(strstr(daemon_log(), "SYSGBL"));
     check_contains(daemon_log(), "WANTED%1B[2J");

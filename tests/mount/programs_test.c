@@ -38,10 +38,16 @@ MOUNT_TEST(programs, truncate_dd_cat_stat_and_rm)
 MOUNT_TEST(programs, cp_and_mv_within_across_and_out_of_the_mount)
 {
     check_str(in_group("seq 300000 > $disk/original; cp $disk/original A; cp A B; cp A B;"
-                       "mv B C; mv C $disk/mnt/system/D; mv $disk/mnt/system/D $disk/moved;"
-                       "cmp $disk/original $disk/moved; mv $disk/moved E; cmp A E;"
-                       "ls . $disk/mnt/system | grep -v : | xargs"),
-              "A E");
+                       "mv B C; mv C $disk/moved; cmp $disk/original $disk/moved;"
+                       "mv $disk/moved D; mv D $disk/mnt/system/; cmp A $disk/mnt/system/D; ls"),
+              "A");
+}
+
+MOUNT_TEST(programs, a_user_copies_in_a_read_only_file_that_ends_in_a_hole,
+           .daemon.options = "prmgbl=" TEXT(STAFF))
+{
+    shell(ALICE, "echo start > sparse && truncate -s 1M sparse && chmod 444 sparse && "
+                 "cp sparse mnt/group/A && cmp sparse mnt/group/A");
 }
 
 MOUNT_TEST(programs, ls_and_df, .daemon.options = "limit=16M")

@@ -1,4 +1,5 @@
 #include <pthread.h>
+#include <sys/syscall.h>
 
 #include "tests/mount/mount.h"
 
@@ -135,4 +136,38 @@ MOUNT_TEST(resize, a_new_size_survives_a_restart)
     check_eq(stat_of("mnt/group/SHRUNK").st_size, 1);
     check_eq(stat_of("mnt/group/WRITTEN").st_size, 5);
     check_eq(bytes_charged(), MIB + 2 * page_size());
+}
+
+static void *outlive(void *unused)
+{
+    (void)unused;
+    wait_until(strstr(read_text("/proc/self/status"), "zombie"));
+    child_pause();
+    child_exit();
+}
+
+MOUNT_TEST(resize, a_mapper_whose_main_thread_has_ended_still_counts)
+{
+    create("mnt/group/A,size=4K", 0600);
+    CHILD (mapper, ROOT) {
+        map_path("mnt/group/A", O_RDWR);
+        pthread_t survivor;
+        check_eq(pthread_create(&survivor, NULL, outlive, NULL), 0);
+        syscall(SYS_exit, 0);
+    }
+    child_await(mapper);
+    expect_no_shrinking("mnt/group/A");
+}
+
+MOUNT_TEST(resize, a_child_that_inherited_the_mapping_counts)
+{
+    int fd = open_new("mnt/group/A,size=4K", 0600);
+    map_fd(fd);
+    CHILD (heir, ROOT) {
+        child_pause();
+    }
+    child_await(heir);
+    check_errno(ftruncate(fd, 0), EBUSY);
+    child_finish(heir);
+    check_ok(ftruncate(fd, 0));
 }

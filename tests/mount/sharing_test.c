@@ -76,17 +76,72 @@ MOUNT_TEST(sharing, a_section_can_be_read_into_and_written_from_its_own_mapping)
     }
 }
 
-MOUNT_TEST(sharing, sendfile_sees_the_latest_stores)
+/* Returns what sendfile delivered, or NULL for EINVAL, on which programs turn to read. */
+static const char *sent_from(int fd)
+{
+    int out = check_ok(open("out", O_WRONLY | O_CREAT | O_TRUNC, 0600));
+    if (sendfile(out, fd, &(off_t){0}, 5) < 0) {
+        check_eq(errno, EINVAL);
+        return NULL;
+    }
+    return read_text("out");
+}
+
+MOUNT_TEST(sharing, sendfile_never_sends_stale_bytes)
 {
     EACH_STRING (path, BOTH_LIFETIMES) {
-        int fd = open_new(*path, 0600);
-        char *memory = map_fd(fd);
+        int writer = open_new(*path, 0600);
+        int reader = check_ok(open(*path, O_RDONLY));
+        char *memory = map_fd(writer);
         EACH_STRING (text, "first", "later") {
             sprintf(memory, "%s", *text);
-            int out = check_ok(open("out", O_WRONLY | O_CREAT | O_TRUNC, 0600));
-            check_eq(sendfile(out, fd, &(off_t){0}, 5), 5);
-            check_str(read_text("out"), *text);
+            check_str(sent_from(reader), *text);
+            const char *sent = sent_from(writer);
+            check(!sent || strcmp(sent, *text) == 0, "%s", sent);
         }
+    }
+}
+
+MOUNT_TEST(sharing, every_way_of_opening_reaches_the_same_bytes)
+{
+    int ways[] = {O_SYNC, O_DSYNC, O_NONBLOCK, O_NOATIME, O_NOFOLLOW, O_DIRECT};
+    char *page = shared_memory(page_size());
+    EACH_STRING (path, BOTH_LIFETIMES) {
+        char *memory = map_new(*path, 0600);
+        for (size_t i = 0; i < COUNT_OF(ways); i++) {
+            int fd = check_ok(open(*path, O_RDWR | ways[i]), "way %zu", i);
+            memset(memory, (int)i + 'a', page_size());
+            check_eq(pread(fd, page, page_size(), 0), page_size());
+            check_eq(pwrite(fd, page, page_size(), (off_t)page_size()), page_size());
+            check(all_bytes(memory, 2 * page_size(), i + 'a'), "way %zu", i);
+            check(all_bytes(map_fd(fd), 2 * page_size(), i + 'a'), "way %zu", i);
+            close(fd);
+        }
+    }
+}
+
+MOUNT_TEST(sharing, no_store_is_lost_while_others_grow_open_and_write_the_section)
+{
+    enum {
+        ROUNDS = 100
+    };
+    EACH_STRING (path, BOTH_LIFETIMES) {
+        volatile uint64_t *counter = map_new(*path, 0600);
+        volatile bool *done = shared_memory(sizeof(*done));
+        CHILD (meddler, ROOT) {
+            for (int round = 0; round < ROUNDS; round++) {
+                int fd = check_ok(open(*path, O_RDWR));
+                check_eq(pwrite(fd, "x", 1, 100), 1);
+                check_eq(pwrite(fd, "x", 1, (off_t)MIB + round), 1);
+                check_ok(round % 10 ? fchmod(fd, 0600) : ftruncate(fd, (off_t)MIB + round + 2));
+                close(fd);
+            }
+            *done = true;
+        }
+        uint64_t stores = 0;
+        wait_until((++*counter, ++stores, *done));
+        child_finish(meddler);
+        check_eq(*counter, stores);
     }
 }
 

@@ -145,3 +145,27 @@ MOUNT_TEST(startup, a_catalogue_from_a_newer_release_is_refused_untouched)
         check(!is_mounted(""));
     }
 }
+
+MOUNT_TEST(startup, a_read_only_mount_shows_sections_and_changes_none)
+{
+    write_text("mnt/group/A", "kept");
+    daemon_stop();
+    daemon_start(.options = "ro");
+    check_str(map_path("mnt/group/A", O_RDONLY), "kept");
+    check_eq(open_error("mnt/group/A", O_RDWR), EROFS);
+    check_eq(open_error("mnt/group/B", CREATE_NEW), EROFS);
+    check_errno(unlink("mnt/group/A"), EROFS);
+}
+
+MOUNT_TEST(startup, paths_may_hold_blanks_commas_and_backslashes, .unstarted = true)
+{
+    check_ok(mkdir("a b,c\\d", 0755));
+    daemon_start(.mountpoint = "a b,c\\d", .state = "e f\\,g?h%41");
+    write_text("a b,c\\d/system/A", "kept");
+    check(exists("e f,g?h%41/catalog.db"));
+    daemon_kill();
+    daemon_restart();
+    check_str(read_text("a b,c\\d/system/A"), "kept");
+    daemon_stop();
+    check(!is_mounted(""));
+}
