@@ -104,9 +104,6 @@ static pid_t parent_of(pid_t pid)
 /* The test made the namespace, so all that is in it, or descends from it, is the test's own. */
 static bool belongs_to_test(pid_t pid, ino_t namespace)
 {
-    if (!namespace_of(pid)) {
-        return false;
-    }
     for (; pid > 1; pid = parent_of(pid)) {
         if (namespace_of(pid) == namespace) {
             return true;
@@ -127,7 +124,9 @@ static int kill_all(pid_t test)
     for (struct dirent *entry; namespace && (entry = readdir(processes));) {
         pid_t pid = (pid_t)strtol(entry->d_name, NULL, 10);
         if (pid > 1 && pid != getpid() && pid != test && belongs_to_test(pid, namespace)) {
-            count += kill(pid, SIGKILL) == 0;
+            /* A zombie is in no namespace and is not waited for, but may have live threads. */
+            count += namespace_of(pid) != 0;
+            kill(pid, SIGKILL);
         }
     }
     closedir(processes);

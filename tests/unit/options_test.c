@@ -102,10 +102,10 @@ Test(options, a_path_that_does_not_fit_is_refused_and_never_cut)
 Test(options, what_is_formatted_reads_back)
 {
     static char text[OPTIONS_TEXT_SIZE];
-    parse("state=' /a\\,b\\\\c=\" ',user_limit=0,prmgbl=0,nopassthrough,ro");
-    cr_expect_str_eq(options.settings.state, " /a,b\\c=\" ");
+    parse("state=\\ /a\\,b\\\\c=\",user_limit=0,prmgbl=0,nopassthrough,ro");
+    cr_expect_str_eq(options.settings.state, " /a,b\\c=\"");
     parse(options_format(&options, text));
-    cr_expect_str_eq(options.settings.state, " /a,b\\c=\" ");
+    cr_expect_str_eq(options.settings.state, " /a,b\\c=\"");
     cr_expect(options.settings.user_limit == 0 && !options.passthrough && options.read_only);
     cr_expect(formats_as(text));
 }
