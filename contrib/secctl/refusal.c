@@ -8,6 +8,8 @@
 #include "contrib/secctl/output.h"
 #include "core/cleanup.h"
 
+#define MEMBERS_ONLY "A group's name space is open to its members and root."
+
 static const struct {
     enum status status;
     const char *advice;
@@ -19,14 +21,12 @@ static const struct {
                       "mres_limit=."},
     {STATUS_MRES_PFNSMALL, "Ask for less, or enlarge the reservation with 'secctl reserve add'."},
     {STATUS_DEVICEFULL, "Make room under the daemon's state directory (mount option state=)."},
-    {STATUS_NOSUCHFILE, "The daemon's log has the reason. The section can still be deleted."},
-    {STATUS_NOSUCHDEV, "The mount option physmem= names the device."},
+    {STATUS_NOSUCHFILE, "The section can still be deleted, and made again."},
 };
 
-/* Returns the status behind errno, or STATUS_OK if there is none. */
-static enum status cause_report(const char *action, const char *object)
+/* Returns the status behind the errno, or STATUS_OK if there is none. */
+static enum status cause_report(int error, const char *action, const char *object)
 {
-    int error = errno;
     enum status status = error == ENOENT ? STATUS_NOSUCHSEC : STATUS_DUPLNAM;
     char cause[CLIENT_CAUSE_SIZE] = "";
     /* The kernel answers these two from what its lookup found. */
@@ -110,24 +110,19 @@ static void advise_mappers(const struct place *place)
     mappers_free(&mappers);
 }
 
-static void advise_protection(const struct place *place)
+static void advise_access(const struct place *place)
 {
     struct section section;
-    char protection[PROTECTION_TEXT_SIZE];
     if (!section_find(place, &section)) {
         if (errno == EACCES) {
-            advise("A group's name space is open to its members and root.");
+            advise(MEMBERS_ONLY);
         }
-    } else if (flags_kind(section.flags) == KIND_FILE) {
-        advise("It belongs to uid %u. Access follows the permissions of its file.", section.uid);
-    } else {
-        advise("It belongs to uid %u and gid %u, with protection %s", section.uid, section.gid,
-               protection_format(section.protection, protection));
-        advise("Its owner or root can change that with 'secctl set'.");
+    } else if (flags_kind(section.flags) != KIND_FILE) {
+        advise("Its owner or root can grant access with 'secctl set --prot'.");
     }
 }
 
-enum outcome refusal_explain(const char *action, const struct place *place)
+static enum status cause_report_at(const char *action, const struct place *place)
 {
     char label[PATH_TEXT_SIZE];
     char scope[SCOPE_TEXT_SIZE];
@@ -135,8 +130,12 @@ enum outcome refusal_explain(const char *action, const struct place *place)
     int error = errno;
     snprintf(object, sizeof(object), "%s (%s)", place_format(place, label),
              scope_format(place->scope, scope));
-    errno = error;
-    switch (cause_report(action, object)) {
+    return cause_report(error, action, object);
+}
+
+enum outcome refusal_explain(const char *action, const struct place *place)
+{
+    switch (cause_report_at(action, place)) {
     case STATUS_NOSUCHSEC:
         advise_namesakes(place, true);
         return OUTCOME_NOT_FOUND;
@@ -147,11 +146,18 @@ enum outcome refusal_explain(const char *action, const struct place *place)
         advise_mappers(place);
         break;
     case STATUS_PROTVIO:
-    case STATUS_NOPRIV:
-        advise_protection(place);
+        advise_access(place);
         break;
     default:
         break;
+    }
+    return OUTCOME_FAILED;
+}
+
+enum outcome refusal_explain_reservation(const char *action, const struct place *place)
+{
+    if (cause_report_at(action, place) == STATUS_INUSE) {
+        advise("Delete that section first, and let its users leave.");
     }
     return OUTCOME_FAILED;
 }
@@ -160,11 +166,8 @@ enum outcome refusal_explain_scope(const char *action, scope_id scope)
 {
     char object[SCOPE_TEXT_SIZE];
     int error = errno;
-    scope_format(scope, object);
-    errno = error;
-    cause_report(action, object);
-    if (error == EACCES) {
-        advise("A group's name space is open to its members and root.");
+    if (cause_report(error, action, scope_format(scope, object)) == STATUS_PROTVIO) {
+        advise(MEMBERS_ONLY);
     }
     return OUTCOME_FAILED;
 }

@@ -8,4 +8,5 @@
  * `action` completes "cannot ...".
  */
 enum outcome refusal_explain(const char *action, const struct place *place);
+enum outcome refusal_explain_reservation(const char *action, const struct place *place);
 enum outcome refusal_explain_scope(const char *action, scope_id scope);

@@ -51,7 +51,7 @@ enum outcome command_reserve_add(const struct request *request)
     char value[RESERVATION_TEXT_SIZE];
     return attribute_set(entry.directory, entry.attribute, reservation_format(&terms, value))
                ? OUTCOME_DONE
-               : refusal_explain("reserve memory for", &entry.place);
+               : refusal_explain_reservation("reserve memory for", &entry.place);
 }
 
 enum outcome command_reserve_remove(const struct request *request)
@@ -65,7 +65,7 @@ enum outcome command_reserve_remove(const struct request *request)
         return OUTCOME_DONE;
     }
     if (errno != ENODATA) {
-        return refusal_explain("remove the reservation for", &entry.place);
+        return refusal_explain_reservation("remove the reservation for", &entry.place);
     }
     complain("there is no reservation for %s (%s)", request->operands[0],
              scope_format(entry.place.scope, scope));

@@ -199,8 +199,8 @@ leave.
 *rename*(2) works within a directory, and replaces its target atomically; that is
 how to publish new contents under live readers. A version in the new name becomes
 the section's ident. Without one it keeps its ident, and replaces the section with
-that name and ident, or else the unversioned one. RENAME_NOREPLACE is honoured,
-and RENAME_EXCHANGE is refused.
+that name and ident, or else the unversioned one; if both exist it fails with
+EEXIST. RENAME_NOREPLACE is honoured, and RENAME_EXCHANGE is refused.
 
 # PROTECTION
 

@@ -17,23 +17,24 @@ memory. *secfs*(5) describes what programs find there.
 
 It returns once the mount answers, or fails with the reason, and from then on
 logs to syslog. A mount by root is open to all users. Any other user's mount is
-made through *fusermount3*(1), and is for that user alone.
+made through *fusermount3*(1), and by default is for that user alone.
 
 # OPTIONS
 
-*-f*
+*-f*, *--foreground*
 	Stay in the foreground, and log to standard error.
 
 *-o* _option_,...
 	Mount options.
 
-*--help*, *--version*
+*-h*, *--help*, *-V*, *--version*
 	Print a summary, or the release.
 
 # MOUNT OPTIONS
 
-A _SIZE_ is written as in *secfs*(5). Generic options such as *defaults*,
-*noatime*, *nofail* and *x-*_anything_ are accepted. The mount is always
+A _SIZE_ is written as in *secfs*(5). Write a comma within a value as
+*\\,*. *ro* and *noexec* mean what they do to *mount*(8), and other generic options
+such as *defaults*, *noatime*, *nofail* and *x-*_anything_ are ignored. The mount is always
 *nosuid* and *nodev*.
 
 *state=*_DIRECTORY_
@@ -67,6 +68,10 @@ A _SIZE_ is written as in *secfs*(5). Generic options such as *defaults*,
 
 *nopassthrough*
 	Use the cached mode even where passthrough can be had.
+
+*allow_other*
+	Open the mount of a user other than root to all users. It needs
+	*user_allow_other* in _/etc/fuse.conf_.
 
 *poll=*_MICROSECONDS_
 	How long the daemon looks for another request before it sleeps. Polling
@@ -130,6 +135,9 @@ _memory/_, _resident/_
 	stay mounted after a stop if they hold anything. A daemon without root
 	uses a private directory in _/dev/shm_ instead.
 
+_ballast_
+	Disk space held back, so that sections can be deleted when the disk is full.
+
 _lock_
 	Keeps out a second daemon.
 
@@ -142,7 +150,7 @@ _/etc/default/secfs_
 # ENVIRONMENT
 
 *NOTIFY_SOCKET*
-	Is sent *READY=1* once the mount answers, as *systemd*(1) expects.
+	Is sent *READY=1* once the mount answers, and *STOPPING=1* at a stop.
 
 *XDG_STATE_HOME*
 	See *state=*. Its own default is _~/.local/state_.

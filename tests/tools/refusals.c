@@ -60,11 +60,20 @@ MOUNT_TEST(refusals, a_section_in_use_names_its_mappers)
     check_contains(secctl_fails(ROOT, 1, "set --size 4K A"), fmt("mapped by %d (", getpid()));
 }
 
+MOUNT_TEST(refusals, a_reservation_and_its_section_point_to_each_other)
+{
+    secctl(ROOT, "reserve add --size 2M --allocate A");
+    check_contains(secctl_fails(ROOT, 1, "create --resident --size 4M A"), "secctl reserve add");
+    secctl(ROOT, "create --resident --size 2M A");
+    check_contains(secctl_fails(ROOT, 1, "reserve remove A"), "Delete that section first");
+}
+
 MOUNT_TEST(refusals, denied_access_shows_the_owner_and_protection)
 {
     create(STAFFS "A,size=4K", 0600);
     check_contains(secctl_fails(ALICE, 1, "save A file"), "S:RWE,O:RWE,G:,W:");
-    check_contains(secctl_fails(ALICE, 1, "set --prot W:R A"), "Its owner or root");
+    check_contains(secctl_fails(ALICE, 1, "set --size 1M A"), "secctl set --prot");
+    check_contains(secctl_fails(ALICE, 1, "set --prot W:R A"), "only the owner");
     check_contains(secctl_fails(CAROL, 1, "show --group " TEXT(STAFF) " A"), "members and root");
     check(!exists("file"));
 }
