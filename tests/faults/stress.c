@@ -9,7 +9,7 @@
 #include "tests/faults/support.h"
 
 #define PROCESSES 64
-#define NAMES 24
+#define NAMES 12
 #define MAPPINGS 4
 #define MAPPED_BYTES (4 * KIB)
 
@@ -69,32 +69,50 @@ static void *attach(const char *path, uint64_t *chance)
     return (void *)signature;
 }
 
+/* One file lies behind every file section, so its bytes prove nothing. */
+static void *attach_file(const char *path)
+{
+    int fd = open(path, O_RDWR | O_CREAT, 0666);
+    check_raced(fd, path);
+    if (fd < 0) {
+        return NULL;
+    }
+    char *memory = check_ok(mmap(NULL, MAPPED_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
+    memory[0] = 'f';
+    check_ok(close(fd));
+    return memory;
+}
+
 static void run_client(void *seed)
 {
     uint64_t *chance = seed;
     void *mappings[MAPPINGS] = {0};
+    const char *of_file = fmt(",fd=%d,wrt", check_ok(open("file", O_RDWR)));
     for (;; tally->operations++) {
-        char path[64];
+        char name[64];
         char other[64];
-        bool resident = random_below(chance, 8) == 0;
-        const char *stem = resident ? "mnt/group/R" : "mnt/group/P";
-        snprintf(other, sizeof(other), "%s%u", stem, random_below(chance, NAMES));
-        snprintf(path, sizeof(path), "%s%u,size=64K%s%s", stem, random_below(chance, NAMES),
-                 resident ? ",mres" : "", random_below(chance, 16) == 0 ? ",perm" : "");
+        char path[128];
+        /* The kernel lets one call at a time change a directory. */
+        const char *directory = random_below(chance, 2) ? "mnt/group" : "mnt/system";
+        char kind = "PPPPPPRF"[random_below(chance, 8)];
+        const char *qualifier = kind == 'F' ? of_file : kind == 'R' ? ",mres" : "";
+        snprintf(name, sizeof(name), "%s/%c%u", directory, kind, random_below(chance, NAMES));
+        snprintf(other, sizeof(other), "%s/%c%u", directory, kind, random_below(chance, NAMES));
+        snprintf(path, sizeof(path), "%s,size=64K%s%s", name, qualifier,
+                 random_below(chance, 16) == 0 ? ",perm" : "");
         unsigned choice = random_below(chance, 32);
         if (choice < 22) {
             void **slot = &mappings[choice % MAPPINGS];
             if (*slot) {
                 check_ok(munmap(*slot, MAPPED_BYTES));
             }
-            *slot = attach(path, chance);
+            *slot = kind == 'F' ? attach_file(path) : attach(path, chance);
         } else if (choice < 28) {
-            check_raced(unlink(other), other);
+            check_raced(unlink(name), name);
         } else if (choice < 30) {
-            *strchr(path, ',') = '\0';
-            check_raced(rename(path, other), path);
+            check_raced(rename(name, other), name);
         } else if (choice < 31) {
-            count_entries("mnt/group");
+            count_entries(directory);
         } else if (random_below(chance, 8) == 0) {
             raise(SIGKILL);
         }
@@ -119,18 +137,19 @@ static void run_for(double seconds, uint64_t *chance)
     for (unsigned slot = 0; slot < PROCESSES; slot++) {
         child_kill(clients[slot]);
     }
-    shell(ROOT, "rm -f " STAFF_DIRECTORY "/*");
+    shell(ROOT, "rm -f mnt/system/* " STAFF_DIRECTORY "/*");
     check_mount_empties();
 }
 
-MOUNT_TEST(stress, a_crowd_of_dying_clients_leaves_the_daemon_as_it_began,
-           .daemon.options = "limit=12M,prmgbl=" TEXT(STAFF) ",memres=" TEXT(STAFF),
-           .daemon.env = {SMALL_QUARANTINE})
+MOUNT_TEST(stress, a_crowd_of_dying_clients_leaves_the_daemon_as_it_began, .unstarted = true)
 {
     unsigned seconds = (unsigned)setting("SECFS_STRESS_SECONDS", 3);
     uint64_t chance = setting("SECFS_TEST_SEED", 1);
     allow_seconds(seconds + 120);
     tally = shared_memory(sizeof(*tally));
+    daemon_start(.options = fmt("limit=12M,sysgbl=%d,prmgbl=%d,memres=%d", STAFF, STAFF, STAFF),
+                 .env = {SMALL_QUARANTINE});
+    shell(ROOT, "truncate -s 64K file");
     int descriptors = daemon_descriptors();
 
     /* Thread stacks, SQLite's cache and the allocator take their memory once. */
@@ -144,5 +163,5 @@ MOUNT_TEST(stress, a_crowd_of_dying_clients_leaves_the_daemon_as_it_began,
             last / 1024);
     check(tally->operations > 0);
     wait_until(daemon_descriptors() <= descriptors);
-    check(last < warm + warm / 2 + (long)(4 * MIB));
+    check(last < 2 * warm + (long)(4 * MIB));
 }

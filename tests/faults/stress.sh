@@ -20,7 +20,7 @@ build=$(realpath -m "${3:-$top/build/stress}")
 # build_target DIRECTORY TARGET MESON_OPTION
 build_target() {
     [[ -f $1/build.ninja ]] || meson setup "$1" "$top" "$3" >/dev/null
-    ninja -C "$1" "$2" | tail -n 20
+    ninja --quiet -C "$1" "$2"
 }
 
 build_target "$build/$1" fs/secfs -Db_sanitize=$sanitizer
