@@ -47,10 +47,11 @@ enum status amend_require_alone(struct caller *caller, struct claim *claim,
                                 const struct handle *own)
 {
     struct section *section = claim->section;
+    pid_t asker = caller_process(caller);
     bool mappable = false;
     for (const struct handle *handle = LIST_FIRST(&section->handles); handle;
          handle = LIST_NEXT(handle, link)) {
-        if (handle != own && !caller_has_thread(caller, handle->opener)) {
+        if (handle != own && (asker == 0 || handle->opener != asker)) {
             return STATUS_INUSE;
         }
         mappable |= handle->access & ACCESS_READ;
@@ -67,7 +68,7 @@ enum status amend_require_alone(struct caller *caller, struct claim *claim,
     dev_t device = section->adopted && section->maybe_mapped ? 0 : host.kernel.device;
     table_unlock();
     enum mappers mappers =
-        mappers_find(device, host.kernel.first_inode + section->record.id, caller_process(caller));
+        mappers_find(device, host.kernel.first_inode + section->record.id, asker);
     table_lock();
     bool hidden = mappers == MAPPERS_NONE && probed && lifetime_is_mapped(section);
     return mappers == MAPPERS_OTHERS || hidden ? STATUS_INUSE : STATUS_OK;
@@ -120,6 +121,24 @@ enum status amend_size(struct caller *caller, struct claim *claim, uint64_t size
     return status;
 }
 
+enum status amend_gather_stores(struct caller *caller, uint64_t id)
+{
+    const struct section *section = table_find(id);
+    if (!section || section->on_disk || LIST_EMPTY(&section->handles) ||
+        section->route != ROUTE_CACHED || !section->was_writable ||
+        !access_owns(caller, &section->record)) {
+        return STATUS_OK;
+    }
+    enum status status = access_check_create(caller, section->record.flags | FLAG_PERM);
+    if (status != STATUS_OK || !workers_may_wait()) {
+        return status != STATUS_OK ? status : STATUS_DEFER;
+    }
+    table_unlock();
+    host.kernel.cache_write_out(id);
+    table_lock();
+    return STATUS_OK;
+}
+
 enum status amend_to_permanent(struct caller *caller, struct claim *claim)
 {
     struct section *section = claim->section;
@@ -135,7 +154,7 @@ enum status amend_to_permanent(struct caller *caller, struct claim *claim)
     }
     table_unlock();
     fault_enter("promote");
-    status = section->record.origin ? userfile_check_findable(caller, &section->record) : STATUS_OK;
+    status = section->record.origin ? userfile_make_lasting(caller, &section->record) : STATUS_OK;
     status = status != STATUS_OK ? status : persist_promote(caller, section);
     table_lock();
     if (status == STATUS_OK) {

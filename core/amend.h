@@ -11,6 +11,8 @@ enum status amend_record(struct section *section, const struct record *next,
 enum status amend_size(struct caller *caller, struct claim *claim, uint64_t size,
                        const struct handle *own, bool durable);
 
+/* The first comes before the claim is taken, because write-back can wait for a claim. */
+enum status amend_gather_stores(struct caller *caller, uint64_t id);
 enum status amend_to_permanent(struct caller *caller, struct claim *claim);
 
 /* INUSE if another process has the section open or mapped. Else none can until the claim ends. */

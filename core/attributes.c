@@ -80,7 +80,7 @@ static enum status set_protection(struct caller *caller, struct claim *claim, st
 {
     const struct record *record = &claim->section->record;
     struct record next = *record;
-    enum status status = protection_parse(value, &next.protection);
+    enum status status = protection_parse_attribute(value, &next.protection);
     if (status != STATUS_OK) {
         return status;
     }
@@ -193,7 +193,11 @@ enum status sections_attribute_set(struct caller *caller, uint64_t id, const cha
     }
     TABLE_LOCKED;
     AUTO_CLAIM struct claim claim = {0};
-    enum status status = claim_section(&claim, id);
+    uint32_t flags;
+    bool promotes = attribute->set == set_flags && value &&
+                    flags_parse(*value, &flags) == STATUS_OK && (flags & FLAG_PERM);
+    enum status status = promotes ? amend_gather_stores(caller, id) : STATUS_OK;
+    status = status != STATUS_OK ? status : claim_section(&claim, id);
     if (status != STATUS_OK) {
         return status;
     }

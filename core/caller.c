@@ -1,5 +1,6 @@
 #include "core/caller.h"
 
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -118,17 +119,28 @@ bool caller_in_group(struct caller *caller, gid_t gid)
     return false;
 }
 
-pid_t caller_process(const struct caller *caller)
+/* Signal 0 is not sent. It only tells whether the process has that thread. */
+static bool has_thread(pid_t process, pid_t tid)
 {
-    unsigned long process;
-    return caller_proc_number(caller, "status", "Tgid:", 10, &process) ? (pid_t)process : 0;
+    return process > 0 && (tgkill(process, tid, 0) == 0 || errno == EPERM);
 }
 
-bool caller_has_thread(const struct caller *caller, pid_t tid)
+/* Every open asks this, so /proc is read only once for each thread. */
+pid_t caller_process(const struct caller *caller)
 {
-    char path[64];
-    snprintf(path, sizeof(path), "/proc/%d/task/%d", caller->tid, tid);
-    return tid > 0 && (tid == caller->tid || access(path, F_OK) == 0);
+    static _Atomic pid_t guesses[1024];
+    _Atomic pid_t *guess = &guesses[(unsigned)caller->tid % COUNT_OF(guesses)];
+    pid_t process = *guess;
+    if (has_thread(process, caller->tid)) {
+        return process;
+    }
+    unsigned long found = (unsigned long)caller->tid;
+    if (!has_thread(caller->tid, caller->tid) &&
+        !caller_proc_number(caller, "status", "Tgid:", 10, &found)) {
+        return 0;
+    }
+    *guess = (pid_t)found;
+    return (pid_t)found;
 }
 
 enum status caller_refuse(struct caller *caller, enum status status, const char *format, ...)

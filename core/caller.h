@@ -30,7 +30,6 @@ bool caller_in_group(struct caller *caller, gid_t gid);
 
 /* The process that the calling thread belongs to, or 0. */
 pid_t caller_process(const struct caller *caller);
-bool caller_has_thread(const struct caller *caller, pid_t tid);
 
 /* Notes the cause of a refusal, and returns the status. */
 __attribute__((format(printf, 3, 4))) enum status

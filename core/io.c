@@ -46,8 +46,10 @@ enum status sections_read(struct caller *caller, struct handle *handle, void *bu
     table_lock();
     enum status status = target_take(caller, handle->section, *size, &target);
     table_unlock();
-    if (for_cache && (record->flags & FLAG_PFNMAP)) {
-        return caller_refuse(caller, STATUS_BADPARAM, "page frames cannot be cached or mapped");
+    /* No store would reach that copy. On EINVAL, programs that splice fall back on read. */
+    if (for_cache && handle->section->route != ROUTE_CACHED) {
+        return caller_refuse(caller, STATUS_BADPARAM,
+                             "these bytes cannot be read by way of the page cache");
     }
     *size = within(record, *size, offset);
     if (status != STATUS_OK || *size == 0) {

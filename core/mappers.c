@@ -44,10 +44,12 @@ static bool line_matches(const char *line, const struct search *search)
            (search->device ? makedev(major, minor) == search->device : major == 0);
 }
 
-static bool process_maps(pid_t process, const struct search *search)
+/* *empty is set for a thread without memory: one of the kernel's, or one that has exited. */
+static bool thread_maps(pid_t process, pid_t thread, const struct search *search, bool *empty)
 {
-    char path[32];
-    snprintf(path, sizeof(path), "/proc/%d/maps", process);
+    char path[64];
+    snprintf(path, sizeof(path), "/proc/%d/task/%d/maps", process, thread);
+    *empty = true;
     FILE *maps = fopen(path, "re");
     if (!maps) {
         return errno == EMFILE || errno == ENFILE || errno == ENOMEM;
@@ -56,9 +58,28 @@ static bool process_maps(pid_t process, const struct search *search)
     size_t size = 0;
     bool found = false;
     while (!found && getline(&line, &size, maps) > 0) {
+        *empty = false;
         found = line_matches(line, search);
     }
     fclose(maps);
+    return found;
+}
+
+static bool process_maps(pid_t process, const struct search *search)
+{
+    bool empty;
+    bool found = thread_maps(process, process, search, &empty);
+    char path[32];
+    snprintf(path, sizeof(path), "/proc/%d/task", process);
+    DIR *threads = empty && !found ? opendir(path) : NULL;
+    if (!threads) {
+        return found;
+    }
+    for (const struct dirent *entry; empty && !found && (entry = readdir(threads));) {
+        pid_t thread = (pid_t)strtol(entry->d_name, NULL, 10);
+        found = thread > 0 && thread != process && thread_maps(process, thread, search, &empty);
+    }
+    closedir(threads);
     return found;
 }
 

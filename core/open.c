@@ -5,6 +5,7 @@
 
 #include "core/access.h"
 #include "core/cleanup.h"
+#include "core/frames.h"
 #include "core/host.h"
 #include "core/lifetime.h"
 #include "core/log.h"
@@ -144,6 +145,29 @@ static enum status file_open(struct caller *caller, uint64_t id, unsigned access
     return handle_add(caller, section, access, opening);
 }
 
+static enum status frames_open(struct caller *caller, uint64_t id, unsigned access,
+                               struct opening *opening)
+{
+    AUTO_CLAIM struct claim claim = {0};
+    enum status status = workers_may_wait() ? claim_section(&claim, id) : STATUS_DEFER;
+    status = status != STATUS_OK ? status : admit(caller, claim.section, access);
+    if (status != STATUS_OK) {
+        return status;
+    }
+    const struct record *record = &claim.section->record;
+    table_unlock();
+    status = frames_check(caller, host.settings->physmem, record->offset, record->size,
+                          access & ACCESS_WRITE);
+    table_lock();
+    if (status != STATUS_OK) {
+        return STATUS_NOSUCHDEV;
+    }
+    if (LIST_EMPTY(&claim.section->handles)) {
+        route_choose(claim.section, -1);
+    }
+    return handle_add(caller, claim.section, access, opening);
+}
+
 static enum status store_route(struct caller *caller, struct section *section)
 {
     int fd = -1;
@@ -172,16 +196,16 @@ enum status sections_open(struct caller *caller, uint64_t id, unsigned access,
     struct record record = section->record;
     if (record.origin) {
         status = file_open(caller, id, access, opening);
+    } else if (record.flags & FLAG_PFNMAP) {
+        status = frames_open(caller, id, access, opening);
     } else {
         status = admit(caller, section, access);
-        if (status == STATUS_OK && section->store == STORE_NONE) {
-            route_choose(section, -1);
-        } else if (status == STATUS_OK && LIST_EMPTY(&section->handles)) {
+        if (status == STATUS_OK && LIST_EMPTY(&section->handles)) {
             status = store_route(caller, section);
         }
         status = status != STATUS_OK ? status : handle_add(caller, section, access, opening);
     }
-    if (status == STATUS_NOSUCHFILE || status == STATUS_INUSE) {
+    if (status == STATUS_NOSUCHFILE || status == STATUS_NOSUCHDEV || status == STATUS_INUSE) {
         char title[RECORD_TITLE_SIZE];
         log_limited("cannot open %s: %s", record_title(&record, title), caller->cause);
     }

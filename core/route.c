@@ -85,7 +85,8 @@ void route_add_handle(const struct caller *caller, struct section *section, stru
                       unsigned access, struct opening *opening)
 {
     bool cached = section->route == ROUTE_CACHED;
-    *handle = (struct handle){.section = section, .access = access, .opener = caller->tid};
+    *handle =
+        (struct handle){.section = section, .access = access, .opener = caller_process(caller)};
     *opening = (struct opening){
         .handle = handle,
         .route = section->route,
@@ -93,6 +94,8 @@ void route_add_handle(const struct caller *caller, struct section *section, stru
         /* A user's file can change behind the mount, so each first open reads it afresh. */
         .keep_cache =
             cached && section->was_cached && (section->file < 0 || !LIST_EMPTY(&section->handles)),
+        .reads_pass =
+            section->route == ROUTE_PASSTHROUGH && section->file < 0 && access == ACCESS_READ,
         .sync_on_close = cached && section->file >= 0 && (access & ACCESS_WRITE),
     };
     LIST_INSERT_HEAD(&section->handles, handle, link);

@@ -27,6 +27,8 @@ struct kernel {
     void (*backing_drop)(int backing);
     /* Frees the page cache of a section that is gone. May wait. */
     void (*cache_drop)(uint64_t id);
+    /* Has the kernel send the stores that are still in its page cache, and waits for them. */
+    void (*cache_write_out)(uint64_t id);
     dev_t device;
     uint64_t first_inode; /* a section's inode number is this plus its id */
 };
@@ -50,6 +52,7 @@ struct opening {
     enum route route;
     int backing;
     bool keep_cache;    /* what the kernel has cached is still right */
+    bool reads_pass;    /* read and splice can go straight to the backing file too */
     bool sync_on_close; /* close should wait until the stores are in the user's file */
 };
 

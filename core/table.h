@@ -16,7 +16,7 @@
 struct handle {
     struct section *section;
     unsigned access;
-    pid_t opener;
+    pid_t opener; /* the process, or 0 if that is not known */
     LIST_ENTRY(handle) link;
 };
 

@@ -255,6 +255,17 @@ enum status userfile_check_findable(struct caller *caller, const struct record *
                          record->origin->path);
 }
 
+enum status userfile_make_lasting(struct caller *caller, const struct record *record)
+{
+    AUTO_CLOSE int fd = -1;
+    enum status status = userfile_check_findable(caller, record);
+    status = status != STATUS_OK ? status : userfile_reopen(caller, record, &fd);
+    if (status == STATUS_OK && flags_writable(record->flags) && fdatasync(fd) != 0) {
+        return status_from_errno(errno);
+    }
+    return status;
+}
+
 enum status userfile_check_access(struct caller *caller, int fd, unsigned access)
 {
     const struct credentials *who = caller_credentials(caller);

@@ -19,6 +19,9 @@ enum status userfile_reopen(struct caller *caller, const struct record *record, 
 /* Whether the file can be found by its path, as a permanent section needs. */
 enum status userfile_check_findable(struct caller *caller, const struct record *record);
 
+/* The same check for a section that becomes permanent, whose stores so far are also synced. */
+enum status userfile_make_lasting(struct caller *caller, const struct record *record);
+
 /* Whether the file's own permissions give the caller these ACCESS_ bits. */
 enum status userfile_check_access(struct caller *caller, int fd, unsigned access);
 

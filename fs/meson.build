@@ -8,6 +8,7 @@ options_dep = declare_dependency(
 daemon_deps = [core_dep, options_dep, fuse_dep]
 daemon_lib = static_library('daemon',
   'backlog.c',
+  'cache.c',
   'directories.c',
   'files.c',
   'loop.c',

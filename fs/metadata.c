@@ -34,12 +34,30 @@ static struct timespec time_wanted(struct timespec given, bool set, bool now)
     return set && !now ? given : (struct timespec){.tv_nsec = set ? UTIME_NOW : UTIME_OMIT};
 }
 
+/* A restore by tar or cp -a sets a directory's attributes again, which is let pass. */
+static void directory_setattr(fuse_req_t req, fuse_ino_t node, const struct stat *wanted,
+                              int fields)
+{
+    struct caller *caller = request_caller();
+    struct stat fixed = node_stat_fixed(node);
+    uint32_t space;
+    enum status status = node_space(node, &space) ? sections_check_space(caller, space) : STATUS_OK;
+    if (((fields & FUSE_SET_ATTR_MODE) && ((wanted->st_mode ^ fixed.st_mode) & ALLPERMS)) ||
+        ((fields & FUSE_SET_ATTR_UID) && wanted->st_uid != fixed.st_uid) ||
+        ((fields & FUSE_SET_ATTR_GID) && wanted->st_gid != fixed.st_gid)) {
+        status = caller_refuse(caller, STATUS_NOPRIV, "the directories are fixed");
+    }
+    if (!request_failed(req, status)) {
+        fuse_reply_attr(req, &fixed, FIXED_SECONDS);
+    }
+}
+
 void on_setattr(fuse_req_t req, fuse_ino_t node, struct stat *wanted, int fields,
                 struct fuse_file_info *file)
 {
     struct caller *caller = request_caller();
     if (!node_is_section(node)) {
-        request_finish(req, caller_refuse(caller, STATUS_NOPRIV, "the directories are fixed"));
+        directory_setattr(req, node, wanted, fields);
         return;
     }
     struct change change = {

@@ -105,31 +105,3 @@ dev_t mountpoint_device(const char *path)
     }
     return makedev(status.stx_dev_major, status.stx_dev_minor);
 }
-
-static bool tune(dev_t device, const char *setting, const char *value)
-{
-    char path[96];
-    snprintf(path, sizeof(path), "/sys/class/bdi/%u:%u/%s", major(device), minor(device), setting);
-    AUTO_CLOSE int fd = open(path, O_WRONLY | O_CLOEXEC);
-    return fd >= 0 && write(fd, value, strlen(value)) > 0;
-}
-
-/* strict_limit came with Linux 6.2; the ratio helps without it. */
-void mountpoint_unthrottle(dev_t device)
-{
-    tune(device, "strict_limit", "0");
-    tune(device, "max_ratio", "100");
-}
-
-/* A process that holds /dev/fuse while it waits on that mount could never be killed. */
-pid_t mountpoint_start_sync(const char *path, int fuse_fd)
-{
-    pid_t child = _Fork();
-    if (child != 0) {
-        return child;
-    }
-    close(fuse_fd);
-    close_range(STDERR_FILENO + 1, ~0U, 0);
-    int root = open(path, O_RDONLY | O_DIRECTORY);
-    _exit(root >= 0 && syncfs(root) == 0 ? 0 : 1);
-}

@@ -16,9 +16,3 @@ bool mountpoint_clear(const char *path);
 
 /* The device of what is mounted there now, or 0. */
 dev_t mountpoint_device(const char *path);
-
-/* Lets the mount keep as many dirty pages as a disk would. Only root can. */
-void mountpoint_unthrottle(dev_t device);
-
-/* Starts a process that has the kernel write out the mount's dirty pages. Its pid, or -1. */
-pid_t mountpoint_start_sync(const char *path, int fuse_fd);

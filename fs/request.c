@@ -27,6 +27,7 @@ struct copy {
 struct request {
     struct fuse_in_header *header;
     size_t size;
+    uint32_t setattr_fields; /* as they came: libfuse changes them in place */
     bool may_postpone;
     bool handed_on;
     struct caller caller;
@@ -46,11 +47,17 @@ struct caller *request_caller(void)
     return &current.caller;
 }
 
+static struct fuse_setattr_in *setattr_of(void *bytes)
+{
+    return (void *)((struct fuse_in_header *)bytes + 1);
+}
+
 static void dispatch(void *bytes, size_t size, bool may_postpone)
 {
     struct fuse_in_header *header = bytes;
     current.header = header;
     current.size = size;
+    current.setattr_fields = header->opcode == FUSE_SETATTR ? setattr_of(bytes)->valid : 0;
     current.may_postpone = may_postpone;
     current.handed_on = false;
     caller_init(&current.caller, header->uid, header->gid, (pid_t)header->pid);
@@ -93,6 +100,9 @@ static struct copy *hand_on(fuse_req_t req)
     if (copy) {
         *copy = (struct copy){.job.run = copy_run, .size = current.size};
         memcpy(copy->bytes, current.header, current.size);
+        if (current.header->opcode == FUSE_SETATTR) {
+            setattr_of(copy->bytes)->valid = current.setattr_fields;
+        }
         current.handed_on = true;
         fuse_reply_none(req);
     }

@@ -5,7 +5,6 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "core/clock.h"
@@ -13,6 +12,7 @@
 #include "core/state.h"
 #include "core/workers.h"
 #include "fs/backlog.h"
+#include "fs/cache.h"
 #include "fs/handlers.h"
 #include "fs/loop.h"
 #include "fs/mountpoint.h"
@@ -69,11 +69,6 @@ static const struct fuse_lowlevel_ops handlers = {
     .fallocate = on_fallocate,
 };
 
-static void cache_drop(uint64_t id)
-{
-    fuse_lowlevel_notify_inval_inode(session, NODE_SECTIONS + id, 0, 0);
-}
-
 static bool mount_now(const struct options *options, const char *mountpoint)
 {
     char list[128];
@@ -120,49 +115,30 @@ static uint64_t poll_time(const struct options *options)
 }
 
 static struct {
-    pid_t helper;
     struct job job;
-    atomic_bool started; /* the kernel has begun to write every dirty page */
+    atomic_bool begun; /* the kernel has queued every dirty page */
     uint64_t deadline;
 } drain;
 
-/* Invalidating writes dirty pages out too. It is for a mount that has no path any more. */
-static void drain_by_invalidating(struct job *job)
+static void drain_begin(struct job *job)
 {
     (void)job;
-    for (uint64_t id = 1; sections_next_cached(&id); id++) {
-        cache_drop(id);
-    }
-    drain.started = true;
+    cache_write_out(ALL_SECTIONS);
+    drain.begun = true;
 }
 
 static bool is_drained(void)
 {
-    int status = 1;
-    if (drain.helper < 0 || (drain.helper > 0 && waitpid(drain.helper, &status, WNOHANG) != 0)) {
-        drain.helper = 0;
-        drain.started = status == 0;
-        if (status != 0) {
-            drain.job.run = drain_by_invalidating;
-            workers_submit(LANE_UPKEEP, &drain.job);
-        }
-    }
-    return drain.started && (backlog_is_clear(ANY_NODE) || clock_now() > drain.deadline);
+    return drain.begun && (backlog_is_clear(ANY_NODE) || clock_now() > drain.deadline);
 }
 
 /* On the cached route, stores that were never synced are still only in the kernel's page cache. */
-static void write_out(struct loop *loop, const char *mountpoint, dev_t device)
+static void write_out(int device)
 {
-    uint64_t id = 1;
-    drain.started = !sections_next_cached(&id);
+    drain.job.run = drain_begin;
     drain.deadline = clock_now() + DRAIN_LONGEST;
-    if (!drain.started) {
-        bool reachable = mountpoint_device(mountpoint) == device;
-        drain.helper = reachable ? mountpoint_start_sync(mountpoint, loop->device) : -1;
-    }
-    loop->signals = -1;
-    loop->done = is_drained;
-    loop_run(loop);
+    workers_submit(LANE_UPKEEP, &drain.job);
+    loop_run(&(struct loop){.device = device, .signals = -1, .done = is_drained});
 }
 
 bool session_run(const struct options *options, const char *mountpoint, int signals)
@@ -176,9 +152,10 @@ bool session_run(const struct options *options, const char *mountpoint, int sign
     enum loop_end end = loop_run(&loop);
     dev_t device = mountpoint_device(mountpoint);
     if (end == LOOP_DONE) {
-        const struct kernel kernel = {wire_backing_add, wire_backing_drop, cache_drop, device,
-                                      NODE_SECTIONS};
-        mountpoint_unthrottle(device);
+        const struct kernel kernel = {wire_backing_add, wire_backing_drop,
+                                      cache_drop,       cache_write_out,
+                                      device,           NODE_SECTIONS};
+        cache_init(session, mountpoint, device);
         service_log_as_daemon();
         sections_choose_mode(&kernel, passthrough_obstacle(options));
         service_ready();
@@ -189,7 +166,7 @@ bool session_run(const struct options *options, const char *mountpoint, int sign
     state_announce_stop();
     service_stopping();
     if (end == LOOP_SIGNALLED) {
-        write_out(&loop, mountpoint, device);
+        write_out(loop.device);
     }
     workers_forbid_waiting(false);
     bool stopped = sections_stop();

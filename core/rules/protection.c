@@ -95,6 +95,25 @@ enum status protection_parse(struct text text, uint16_t *mask)
     return STATUS_OK;
 }
 
+static bool is_typed(unsigned char byte)
+{
+    return (byte >= ' ' && byte <= '~') || byte == '\n';
+}
+
+enum status protection_parse_attribute(struct text value, uint16_t *mask)
+{
+    if (value.length != 2) {
+        return protection_parse(value, mask);
+    }
+    const unsigned char *bytes = (const unsigned char *)value.at;
+    if (!is_typed(bytes[0]) || !is_typed(bytes[1])) {
+        *mask = (uint16_t)(bytes[0] << 8 | bytes[1]);
+        return STATUS_OK;
+    }
+    /* Text or mask? Taking 0x3030 for "00" would open the section to everyone. */
+    return memchr(bytes, '0', 2) ? STATUS_IVPROTECT : protection_parse(value, mask);
+}
+
 char *protection_format(uint16_t mask, char out[PROTECTION_TEXT_SIZE])
 {
     char *at = out;

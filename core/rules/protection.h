@@ -25,6 +25,9 @@ enum status protection_parse_mask(struct text text, uint16_t *mask);
 /* A mask, or a list such as S:RW,O:RW,G,W. Categories left out keep what *mask has. */
 enum status protection_parse(struct text text, uint16_t *mask);
 
+/* The same, or the two bytes that setfattr(1) makes of an unquoted 0xFF00. */
+enum status protection_parse_attribute(struct text value, uint16_t *mask);
+
 /* Shows the access that is granted in effect, so E wherever there is R. */
 char *protection_format(uint16_t mask, char out[PROTECTION_TEXT_SIZE]);
 
