@@ -109,7 +109,6 @@ MOUNT_TEST(rename, what_cannot_be_done_changes_nothing)
     write_text("mnt/group/A", "a");
     write_text("mnt/group/B", "b");
     check_errno(rename("mnt/group/A", "mnt/system/A"), EXDEV);
-    check_errno(rename("mnt/group/A", "mnt/groups/77/A"), EXDEV);
     check_errno(rename("mnt/group/MISSING", "mnt/group/A"), ENOENT);
     check_errno(rename("mnt/group/A", fmt("mnt/group/%044d", 0)), ENAMETOOLONG);
     check_errno(renameat2(AT_FDCWD, "mnt/group/A", AT_FDCWD, "mnt/group/B", RENAME_NOREPLACE),
@@ -122,7 +121,7 @@ MOUNT_TEST(rename, what_cannot_be_done_changes_nothing)
     check_str(listing("mnt/group"), "B C");
 }
 
-MOUNT_TEST(rename, it_needs_the_right_to_delete_both_sections)
+MOUNT_TEST(rename, it_needs_the_right_to_delete_both_sections_and_one_name_space)
 {
     start_mapper(ALICE, "mnt/group/HERS,size=4K,prot=0xFE00", "hers");
     AS (BOB) {
@@ -131,6 +130,7 @@ MOUNT_TEST(rename, it_needs_the_right_to_delete_both_sections)
         check_errno(rename("mnt/group/HIS", "mnt/group/HERS"), EACCES);
         check_ok(rename("mnt/group/HIS", "mnt/group/STILL_HIS"));
     }
+    check_errno(rename(TEAM "HERS", "mnt/groups/" TEXT(GUESTS) "/HERS"), EXDEV);
     check_str(read_text(TEAM "HERS"), "hers");
 }
 

@@ -10,6 +10,7 @@
 
 MOUNT_TEST(sharing, two_users_see_each_others_stores)
 {
+    need_root();
     EACH_STRING (lifetime, "temp", "perm") {
         const char *path = fmt(TEAM "%s", *lifetime);
         start_mapper(ROOT, fmt("%s,%s,size=4M", path, *lifetime), NULL);
