@@ -198,7 +198,7 @@ int(SYS$CREATE_REGION_64)(unsigned __int64 length, unsigned int region_prot, uns
         return SS$_LEN_NOTPAGMULT;
     }
     /* Without the macros, an address that could not be meant is one that was left out. */
-    if (!(region_prot & SECFS_ALL_ARGUMENTS) && start % size_of_page() != 0) {
+    if (!has_all_arguments(region_prot) && start % size_of_page() != 0) {
         start = 0;
     }
     int status = space_create_region(start, length, flags, &id, &bounds);

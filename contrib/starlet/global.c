@@ -95,6 +95,24 @@ static int window_find(const struct request *request, uint32_t flags, uint64_t s
     return SS$_NORMAL;
 }
 
+static struct span window_pages(struct span window)
+{
+    uint64_t page = size_of_page();
+    return (struct span){window.start - window.start % page, size_round_up(window.end, page)};
+}
+
+/* Whether there is a place for the window now. Nothing is overmapped to find out. */
+static int placement_try(const struct placement *placement, struct span window)
+{
+    size_t length = span_length(window_pages(window));
+    struct span pages;
+    if (!placement->expand && placement->overmap) {
+        return space_check(placement, length);
+    }
+    int status = space_map(placement, &(struct source){.fd = -1}, length, &pages);
+    return failed(status) ? status : space_delete(REGION_OF_ADDRESS, &pages);
+}
+
 /* A create that is sure to be followed by a failure is not begun: it might zero a file. */
 static int create_check(const struct request *request, const struct creation *creation)
 {
@@ -105,7 +123,9 @@ static int create_check(const struct request *request, const struct creation *cr
     if (!(request->flags & SEC$M_MRES) && space_shares_tables(&request->placement)) {
         return SS$_NOSHPTS;
     }
-    return window_find(request, request->flags, creation->path.size, &window);
+    int status = window_find(request, request->flags, creation->path.size, &window);
+    bool zeroes_file = creation->fd >= 0 && (request->flags & SEC$M_DZRO);
+    return !failed(status) && zeroes_file ? placement_try(&request->placement, window) : status;
 }
 
 static int create(const struct request *request, struct attachment *section)
@@ -159,8 +179,8 @@ static int measure(struct request *request, struct attachment *section)
 static int map_pages(const struct request *request, const struct attachment *section,
                      struct span window, struct span *pages)
 {
-    uint64_t offset = window.start - window.start % size_of_page();
-    size_t length = size_round_up(window.end, size_of_page()) - offset;
+    uint64_t offset = window_pages(window).start;
+    size_t length = span_length(window_pages(window));
     if (section->flags & FLAG_PFNMAP) {
         uint64_t frame;
         int status = mount_section_number(section->fd, XATTR_PFN, &frame);

@@ -43,9 +43,8 @@ libsecfs = shared_library('secfs',
 
 libsecfs_dep = declare_dependency(link_with: libsecfs, include_directories: starlet_include)
 
-import('pkgconfig').generate(
+import('pkgconfig').generate(libsecfs,
   name: 'secfs',
   description: 'The OpenVMS section services, on a secfs mount',
-  libraries: ['-L${libdir}', '-lsecfs'],
   subdirs: 'secfs',
 )

@@ -43,7 +43,7 @@ int section_run(struct request *request)
         status = creation_check(request);
     }
     if (!failed(status) && !request->unmapped) {
-        status = space_check(&request->placement);
+        status = space_check(&request->placement, size_of_page());
     }
     if (failed(status)) {
         return status;

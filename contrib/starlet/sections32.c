@@ -54,7 +54,7 @@ static int run(struct request *request, struct secfs_sized inadr, struct secfs_s
                unsigned pagcnt)
 {
     const uint32_t lasting = SEC$M_GBL | SEC$M_PERM;
-    struct range range;
+    struct range range = {0};
     request->unmapped = !inadr.at && request->service->action == CREATE_AND_MAP &&
                         (request->flags & lasting) == lasting;
     int status = range_begin(inadr, &retadr, request->flags & SEC$M_EXPREG,
@@ -130,7 +130,7 @@ ALSO_SPELLED(sys$mgblsc, SYS$MGBLSC);
 
 int(SYS$DGBLSC)(unsigned int flags, const void *gsdnam, const void *ident)
 {
-    if (flags & ~(unsigned)(SEC$M_SYSGBL | SEC$M_SHMGS | SEC$M_GBL)) {
+    if (flags & ~(unsigned)(SEC$M_SYSGBL | SEC$M_SHMGS)) {
         return SS$_IVSECFLG;
     }
     struct selector selector;

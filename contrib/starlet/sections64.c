@@ -65,10 +65,7 @@ struct destination {
     struct results results;
 };
 
-/*
- * A call that did not come through the macros may have left its optional arguments out, and then
- * they hold whatever was on the stack. They count only as far as they could have been meant.
- */
+/* Optional arguments that may be stray ones count only as far as they could have been meant. */
 static void drop_stray_arguments(struct request *request, struct destination *to)
 {
     bool stray_start = (request->flags & SEC$M_EXPREG) && to->start_va;
@@ -109,7 +106,7 @@ static int map_checked(struct request *request, struct destination to, int statu
     if (!results_writable(to.results)) {
         return SS$_ACCVIO;
     }
-    if (!(to.acmode & SECFS_ALL_ARGUMENTS)) {
+    if (!has_all_arguments(to.acmode)) {
         drop_stray_arguments(request, &to);
     }
     if (!failed(status)) {
@@ -142,7 +139,7 @@ static int create(struct request *request)
 /* Nothing is written through an optional argument that may be a stray one. */
 static void *if_counted(unsigned acmode, void *argument)
 {
-    return acmode & SECFS_ALL_ARGUMENTS ? argument : NULL;
+    return has_all_arguments(acmode) ? argument : NULL;
 }
 
 /* Adds what the Reserved Memory Registry says to the outcome for a memory-resident section. */

@@ -51,6 +51,12 @@ static inline struct span span_overlap(struct span a, struct span b)
     return (struct span){a.start > b.start ? a.start : b.start, a.end < b.end ? a.end : b.end};
 }
 
+/* If not, the optional arguments may have been left out, and hold whatever was on the stack. */
+static inline bool has_all_arguments(unsigned acmode)
+{
+    return acmode & SECFS_ALL_ARGUMENTS;
+}
+
 /* An argument of a call that did not come through the macros, and so has no known width. */
 static inline struct secfs_sized unsized(const void *at)
 {

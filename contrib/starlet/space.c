@@ -211,11 +211,11 @@ bool space_shares_tables(const struct placement *placement)
     return region && region->shared_tables;
 }
 
-int space_check(const struct placement *placement)
+int space_check(const struct placement *placement, size_t length)
 {
     LOCK_SCOPE();
     struct region *region;
-    return placement_check(placement, size_of_page(), &region);
+    return placement_check(placement, length, &region);
 }
 
 int space_map(const struct placement *placement, const struct source *source, size_t length,

@@ -35,8 +35,8 @@ int space_read_region(const void *argument, uint64_t *region);
 /* Whether a placement is in a region with shared page tables. */
 bool space_shares_tables(const struct placement *placement);
 
-/* The faults of a placement that do not depend on the length. */
-int space_check(const struct placement *placement);
+/* Whether the region exists, and a given start is aligned and leaves the pages inside it. */
+int space_check(const struct placement *placement, size_t length);
 
 /*
  * Maps whole pages. A failure leaves the address space as it was. SS$_UNSUPPORTED if the file is

@@ -63,6 +63,16 @@ bool tails_write(struct span span, bool sync)
     return changed;
 }
 
+struct span tails_exclude(struct span span)
+{
+    for (const struct tail *tail = tails; tail; tail = tail->link) {
+        if (tail_is_in(tail, span)) {
+            span.end = (uintptr_t)tail->page;
+        }
+    }
+    return span;
+}
+
 void tails_forget(struct span span)
 {
     for (struct tail **place = &tails; *place;) {

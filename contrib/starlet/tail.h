@@ -15,3 +15,6 @@ int tail_adopt(char *page, size_t length, int fd, uint64_t offset);
  */
 bool tails_write(struct span span, bool sync);
 void tails_forget(struct span span);
+
+/* The pages of one section, less its tail if that is among them. */
+struct span tails_exclude(struct span span);

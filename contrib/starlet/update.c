@@ -23,14 +23,22 @@ struct outcome {
     uintptr_t unwritten; /* where the writing stopped */
 };
 
-static bool next_extent(struct span rest, struct extent *extent, bool *tail_changed)
+/* The part of one extent that is to be written. Its tail, if it has one, has been. */
+struct piece {
+    struct extent extent;
+    struct span mapped; /* the pages that map the file itself */
+    bool tail_changed;
+};
+
+static bool next_piece(struct span rest, struct piece *piece)
 {
     LOCK_SCOPE();
     const struct extent *found = extents_lowest(rest);
     if (found) {
-        *extent = *found;
-        extent->span = span_overlap(found->span, rest);
-        *tail_changed = tails_write(extent->span, true);
+        piece->extent = *found;
+        piece->extent.span = span_overlap(found->span, rest);
+        piece->mapped = tails_exclude(piece->extent.span);
+        piece->tail_changed = tails_write(piece->extent.span, true);
     }
     return found != NULL;
 }
@@ -48,36 +56,35 @@ static bool lives_in_memory(const struct contents *contents)
     return (flags & FLAG_MRES) || (flags & (FLAG_PAGFIL | FLAG_PERM)) == FLAG_PAGFIL;
 }
 
-static bool counts_as_written(const struct extent *extent, bool modified_only)
+static bool counts_as_written(const struct piece *piece, bool modified_only)
 {
-    bool global = extent->contents.backing == BACKING_GLOBAL;
-    if (global && lives_in_memory(&extent->contents)) {
+    bool global = piece->extent.contents.backing == BACKING_GLOBAL;
+    if (global && lives_in_memory(&piece->extent.contents)) {
         return false;
     }
-    return (global && !modified_only) || process_has_modified(extent->span);
+    return (global && !modified_only) || piece->tail_changed ||
+           (!span_is_empty(piece->mapped) && process_has_modified(piece->mapped));
 }
 
 static struct outcome update(struct span rest, bool modified_only)
 {
     struct outcome outcome = {.status = SS$_NOTMODIFIED};
-    struct extent extent;
-    bool tail_changed;
-    for (; next_extent(rest, &extent, &tail_changed); rest.start = extent.span.end) {
-        if (extent.contents.backing == BACKING_NONE) {
+    for (struct piece piece; next_piece(rest, &piece); rest.start = piece.extent.span.end) {
+        struct span pages = piece.extent.span;
+        if (piece.extent.contents.backing == BACKING_NONE) {
             continue;
         }
-        bool written = tail_changed || counts_as_written(&extent, modified_only);
+        bool written = counts_as_written(&piece, modified_only);
         /* Pages that the kernel has cleaned by itself may still be in the disk's cache. */
-        if (msync((void *)extent.span.start, span_length(extent.span), MS_SYNC) != 0 &&
-            errno != ENOMEM) {
+        if (msync((void *)pages.start, span_length(pages), MS_SYNC) != 0 && errno != ENOMEM) {
             outcome.status = status_condition(status_from_errno(errno)) | HARDWARE_ERROR;
-            outcome.unwritten = extent.span.start;
+            outcome.unwritten = pages.start;
             break;
         }
         if (written) {
             outcome.status = SS$_NORMAL;
-            outcome.first = span_is_empty(outcome.first) ? extent.span : outcome.first;
-            outcome.unwritten = extent.span.end;
+            outcome.first = span_is_empty(outcome.first) ? pages : outcome.first;
+            outcome.unwritten = pages.end;
         }
     }
     return outcome;
@@ -143,7 +150,6 @@ int(SYS$UPDSEC_64)(const void *start_va, unsigned __int64 length, unsigned int a
     if (failed(status)) {
         return status;
     }
-    (void)acmode;
     argument_store(iosa, &area, sizeof(area));
     struct outcome outcome = update(pages, updflg & UPDFLG$M_WRT_MODIFIED);
     status = results_store(results, service_status(&outcome), outcome.first);
@@ -151,7 +157,7 @@ int(SYS$UPDSEC_64)(const void *start_va, unsigned __int64 length, unsigned int a
     area.iosa$q_count_q = span_length(outcome.first);
     area.iosa$ph_updsec_nowrt_va = (void *)outcome.unwritten;
     argument_store(iosa, &area, sizeof(area));
-    event_complete(efn, status == SS$_NORMAL ? astadr : NULL, astprm);
+    event_complete(efn, status == SS$_NORMAL && has_all_arguments(acmode) ? astadr : NULL, astprm);
     return status;
 }
 ALSO_SPELLED(sys$updsec_64, SYS$UPDSEC_64);

@@ -32,7 +32,7 @@ foreach name : openvms_headers + ['secfs', 'secfs_base', 'secfs_call', 'secfs_rm
   install_headers(name + '.h', install_dir: starlet_header_dir)
 endforeach
 
-# OpenVMS C takes a header's name without its .h, and has a few under other names.
+# OpenVMS C takes a header's name in either case or without its .h, and has a few under other names.
 header_aliases = {
   'fabdef.h': 'fab.h',
   'namdef.h': 'nam.h',
@@ -43,6 +43,9 @@ header_aliases = {
 c_headers = ['assert', 'ctype', 'errno', 'math', 'signal', 'stdarg', 'stddef', 'stdio', 'stdlib', 'string', 'time', 'unistd']
 foreach name : openvms_headers + c_headers
   header_aliases += {name: name + '.h'}
+endforeach
+foreach name : openvms_headers
+  header_aliases += {name.to_upper() + '.H': name + '.h'}
 endforeach
 foreach name, target : header_aliases
   configure_file(

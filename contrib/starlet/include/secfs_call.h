@@ -8,6 +8,12 @@
 
 #include "secfs_base.h"
 
+/* Programs cast to these without their headers, or define them for themselves. */
+struct _generic_64;
+struct _iosa;
+struct _iosb;
+struct _secid;
+
 /* Unless <va_rangedef.h> defines it, this type is a cast or the program's own, and tells nothing.
  */
 struct _va_range;
@@ -82,6 +88,12 @@ template <> struct secfs_pointer<void *> : secfs_pointer<char> {
 };
 template <> struct secfs_pointer<_va_range *> : secfs_pointer<char> {
 };
+template <> struct secfs_pointer<_generic_64 *> : secfs_pointer<int *> {
+};
+template <> struct secfs_pointer<_iosb *> : secfs_pointer<int *> {
+};
+template <> struct secfs_pointer<_secid *> : secfs_pointer<int *> {
+};
 template <class T> secfs_pointer<T *> secfs_pointer_of(const volatile T *);
 secfs_pointer<char> secfs_pointer_of(...);
 template <class T> typename T::target *secfs_target_of(T);
@@ -99,18 +111,23 @@ int secfs_is_range(...);
 #define SECFS_ROOM(x) __builtin_object_size((const void *)(x), 0)
 #else
 #define SECFS_POINTER(x) __builtin_choose_expr(__builtin_classify_type(x) == 5, (x), (char *)0)
-#define SECFS_TARGET(x) \
-    __typeof__(*__extension__ _Generic(SECFS_POINTER(x),                       \
-        void *: (char *)0, const void *: (char *)0, volatile void *: (char *)0, \
-        struct _va_range *: (char *)0, const struct _va_range *: (char *)0,    \
+/* clang-format off */
+#define SECFS_EITHER(type, result) type *: (result), const type *: (result)
+#define SECFS_TARGET(x)                                  \
+    __typeof__(*__extension__ _Generic(SECFS_POINTER(x), \
+        SECFS_EITHER(void, (char *)0),                   \
+        SECFS_EITHER(struct _va_range, (char *)0),       \
+        SECFS_EITHER(struct _generic_64, (int *)0),      \
+        SECFS_EITHER(struct _iosb, (int *)0),            \
+        SECFS_EITHER(struct _secid, (int *)0),           \
         default: SECFS_POINTER(x)))
+#define SECFS_IS_RANGE(x) \
+    (__extension__ _Generic(SECFS_POINTER(x), SECFS_EITHER(struct _va_range, 1), default: 0))
+/* clang-format on */
 #define SECFS_IS_RECORD(x) (__builtin_classify_type(*(SECFS_TARGET(x) *)0) >= 12)
 #define SECFS_IS_QUADWORD(x)                                   \
     (__builtin_types_compatible_p(SECFS_TARGET(x), __int64) || \
      __builtin_types_compatible_p(SECFS_TARGET(x), unsigned __int64))
-#define SECFS_IS_RANGE(x)                                             \
-    (__extension__ _Generic(SECFS_POINTER(x), struct _va_range * : 1, \
-                            const struct _va_range * : 1, default : 0))
 #define SECFS_ROOM(x) __builtin_object_size((const void *)SECFS_POINTER(x), 0)
 #endif
 

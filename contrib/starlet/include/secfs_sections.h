@@ -232,7 +232,7 @@ SECFS_EXTERN int SYS$UPDSEC_64(const void *start_va, unsigned __int64 length, un
 #define SYS$UPDSEC_64(...) SECFS_CALL(SECFS_UPDSEC_64, __VA_ARGS__)
 #define SECFS_UPDSEC_64(start_va, length, acmode, updflg, efn, iosa, return_va, return_length, \
                         astadr, astprm, ...)                                                   \
-    SYS$UPDSEC_64(SECFS_ADDRESS(start_va), SECFS_QUAD(length), SECFS_LONG(acmode),             \
+    SYS$UPDSEC_64(SECFS_ADDRESS(start_va), SECFS_QUAD(length), SECFS_COUNTED(acmode),          \
                   SECFS_LONG(updflg), SECFS_LONG(efn), SECFS_ADDRESS(iosa),                    \
                   SECFS_ADDRESS(return_va), SECFS_ADDRESS(return_length), SECFS_AST(astadr),   \
                   SECFS_QUAD(astprm))
@@ -245,7 +245,7 @@ SECFS_EXTERN int SYS$UPDSEC_64W(const void *start_va, unsigned __int64 length, u
 #define SYS$UPDSEC_64W(...) SECFS_CALL(SECFS_UPDSEC_64W, __VA_ARGS__)
 #define SECFS_UPDSEC_64W(start_va, length, acmode, updflg, efn, iosa, return_va, return_length, \
                          astadr, astprm, ...)                                                   \
-    SYS$UPDSEC_64W(SECFS_ADDRESS(start_va), SECFS_QUAD(length), SECFS_LONG(acmode),             \
+    SYS$UPDSEC_64W(SECFS_ADDRESS(start_va), SECFS_QUAD(length), SECFS_COUNTED(acmode),          \
                    SECFS_LONG(updflg), SECFS_LONG(efn), SECFS_ADDRESS(iosa),                    \
                    SECFS_ADDRESS(return_va), SECFS_ADDRESS(return_length), SECFS_AST(astadr),   \
                    SECFS_QUAD(astprm))

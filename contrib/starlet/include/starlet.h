@@ -5,13 +5,6 @@
 #include "secfs_sections.h"
 #include "secfs_space.h"
 
-/* Programs may define these for themselves, so they are only named here. */
-struct _generic_64;
-struct _iosa;
-struct _iosb;
-struct _secid;
-struct _va_range;
-
 SECFS_EXTERN int SYS$DASSGN(unsigned int chan);
 #define sys$dassgn SYS$DASSGN
 #define SYS$DASSGN(...) SECFS_CALL(SECFS_DASSGN, __VA_ARGS__)
