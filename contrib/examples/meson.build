@@ -6,3 +6,7 @@ foreach example : ['board', 'upgrade']
     exclude_directories: '__pycache__',
   )
 endforeach
+
+if get_option('starlet')
+  subdir('vms')
+endif

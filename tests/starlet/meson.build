@@ -1,0 +1,32 @@
+test('starlet',
+  executable('test-starlet',
+    'address_test.c',
+    'crmpsc_test.c',
+    'files_test.c',
+    'frames_test.c',
+    'names_test.c',
+    'process_test.c',
+    'resident_test.c',
+    'rms_test.c',
+    'sections64_test.c',
+    'support.c',
+    'system_test.c',
+    'update_test.c',
+    dependencies: [harness_dep, libsecfs_dep],
+  ),
+  kwargs: harness_test,
+  suite: 'starlet',
+)
+
+# These build programs with other compilers, whose sanitizer runtimes would not match the library's.
+starlet_programs = executable('test-starlet-programs', 'programs_test.c',
+  c_args: [
+    '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
+    '-DBUILD_ROOT="@0@"'.format(meson.project_build_root()),
+    '-DLIBRARY="@0@"'.format(libsecfs.full_path()),
+  ],
+  dependencies: [harness_dep, libsecfs_dep],
+)
+if get_option('b_sanitize') == 'none'
+  test('starlet-programs', starlet_programs, kwargs: harness_test, suite: 'starlet')
+endif

@@ -1,0 +1,3 @@
+/* Starts counter.f90's COMMON /shared/ on a page, as the linker option PSECT_ATTR does on OpenVMS.
+ */
+_Alignas(65536) char shared_[65536];

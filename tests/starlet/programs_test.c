@@ -1,0 +1,152 @@
+/* Whole programs, built as a user builds them: with pkg-config's flags and nothing else. */
+#include "tests/harness/harness.h"
+
+#define PROGRAMS SOURCE_ROOT "/tests/starlet/programs/"
+#define EXAMPLES SOURCE_ROOT "/contrib/examples/vms/"
+#define HEADERS SOURCE_ROOT "/contrib/starlet/include/"
+#define PKG_CONFIG "PKG_CONFIG_PATH='" BUILD_ROOT "/meson-uninstalled' pkg-config"
+
+static void build(const char *compiler, const char *sources, const char *program)
+{
+    need_program(fmt("%.*s", (int)strcspn(compiler, " "), compiler));
+    shell(ROOT, "cp '%s' bin/libsecfs.so.0", LIBRARY);
+    shell(ROOT, "%s %s -o bin/%s $(" PKG_CONFIG " --cflags --libs secfs)", compiler, sources,
+          program);
+}
+
+static void check_ported_program(const char *compiler)
+{
+    daemon_start();
+    EACH_STRING (options, "-O0 -fPIE -pie", "-O2 -fno-pie -no-pie") {
+        build(fmt("%s %s -Wall -Wextra -Wno-missing-braces -Werror", compiler, *options),
+              "'" PROGRAMS "widths.c'", "widths");
+        shell(ROOT, "widths");
+    }
+}
+
+SANDBOX_TEST(programs, ranges_of_both_widths_work_with_gcc)
+{
+    check_ported_program("gcc");
+}
+
+SANDBOX_TEST(programs, ranges_of_both_widths_work_with_clang)
+{
+    check_ported_program("clang -std=c99");
+}
+
+SANDBOX_TEST(programs, ranges_of_both_widths_work_with_gxx)
+{
+    check_ported_program("g++ -x c++");
+}
+
+SANDBOX_TEST(programs, ranges_of_both_widths_work_with_clangxx)
+{
+    check_ported_program("clang++ -x c++");
+}
+
+MOUNT_TEST(programs, one_that_declares_the_services_itself_runs)
+{
+    build("gcc -O2", "'" PROGRAMS "undeclared.c'", "undeclared");
+    shell(ROOT, "undeclared");
+}
+
+SANDBOX_TEST(programs, every_header_compiles_by_itself_and_without_its_suffix)
+{
+    shell(ROOT, "for path in '" HEADERS "'*.h; do name=${path##*/}; "
+                "printf '#include <%%s>\\nint used;\\n' \"$name\" >\"$name.c\"; done; "
+                "printf '#include <%%s>\\n' stdio string descrip starlet 'lib$routines' fabdef.h "
+                "SSDEF.H >bare.c");
+    EACH_STRING (compiler, "gcc -std=c89", "clang -std=c11", "g++ -x c++", "clang++ -x c++") {
+        shell(ROOT,
+              "%s -D__NEW_STARLET -Wall -Wextra -Werror -fsyntax-only $(" PKG_CONFIG
+              " --cflags secfs) *.c",
+              *compiler);
+    }
+}
+
+SANDBOX_TEST(programs, casts_to_types_whose_headers_are_left_out_compile)
+{
+    write_text("casts.c", "#include <starlet.h>\n"
+                          "int update(int *pair) {\n"
+                          "    sys$dgblsc(0, 0, (struct _secid *)pair);\n"
+                          "    return sys$updsecw((struct _va_range *)pair, 0, 0, 0, 0, (struct "
+                          "_iosb *)pair, 0, 0);\n"
+                          "}\n");
+    EACH_STRING (compiler, "gcc", "clang", "g++", "clang++ -x c++") {
+        shell(ROOT, "%s -Wall -Werror -fsyntax-only $(" PKG_CONFIG " --cflags secfs) casts.c",
+              *compiler);
+    }
+}
+
+SANDBOX_TEST(programs, a_severe_signal_ends_the_program_and_a_warning_does_not)
+{
+    build("gcc", "'" PROGRAMS "ending.c'", "ending");
+    struct outcome outcome = try_shell(ROOT, "ending signal");
+    check_eq(outcome.status, 1);
+    check_contains(outcome.err, "%SYSTEM-W-NOSUCHSEC, no such global section\n%SYSTEM-F-IVCHAN, ");
+    outcome = try_shell(ROOT, "ending stop");
+    check_eq(outcome.status, 1);
+    check_contains(outcome.err, "\n%RMS-F-FNF, file not found\n");
+    check_eq(try_shell(ROOT, "ending exit").status, 0);
+}
+
+SANDBOX_TEST(programs, a_private_section_is_written_at_exit_without_a_mount)
+{
+    build("gcc", "'" PROGRAMS "ending.c'", "ending");
+    write_text("data", fmt("%02000d", 0));
+    shell(ROOT, "ending exit data");
+    check_str(read_text("data"), fmt("stored%01994d", 0));
+}
+
+SANDBOX_TEST(programs, the_library_has_a_soname_and_exports_each_service_twice_and_little_else)
+{
+    const char *exports = "nm -D --defined-only '" LIBRARY "' | sed 's/.* //; s/@.*//'";
+    check_contains(shell(ROOT, "readelf -d '%s'", LIBRARY), "soname: [libsecfs.so.0]");
+    check_str(shell(ROOT, "%s | sed -E '/^(sys|SYS|lib|LIB|cc)[$]|^secfs_/d'", exports), "SECFS_1");
+    check_str(
+        shell(ROOT, "%s | grep -E '^(SYS|LIB)[$]' | LC_ALL=C sort", exports),
+        shell(ROOT, "%s | grep -E '^(sys|lib)[$].*[^_]$' | tr a-z A-Z | LC_ALL=C sort", exports));
+}
+
+SANDBOX_TEST(programs, every_condition_value_has_a_message)
+{
+    check_str(
+        shell(ROOT,
+              "cd '" HEADERS
+              "'; sed -n 's/^#define \\(SS\\|RMS\\)$_\\([^ ]*\\) [0-9].*/\\2/p' ssdef.h rmsdef.h | "
+              "while read -r name; do grep -q \"($name,\" ../message.c || echo $name; done"),
+        "WASCLR", "which is the same value as NORMAL");
+}
+
+SANDBOX_TEST(programs, the_conformance_table_names_tests_that_exist)
+{
+    const char *cited = "grep -oE '[a-z0-9_]+::[a-z0-9_]+' '" SOURCE_ROOT "/docs/conformance.md'";
+    check(strlen(shell(ROOT, "%s", cited)) > 0);
+    check_str(shell(ROOT,
+                    "%s | sed 's/::/, /' | while read -r test; do "
+                    "grep -rqE \"_TEST[(]$test[,)]\" '" SOURCE_ROOT
+                    "/tests/starlet' || echo $test; done",
+                    cited),
+              "");
+}
+
+MOUNT_TEST(examples, python_reads_what_the_c_program_wrote)
+{
+    need_program("python3");
+    build("gcc -Wall -Wextra -Werror", "'" EXAMPLES "writer.c'", "writer");
+    check_str(shell(ROOT, "writer 'from OpenVMS'"), "created BULLETIN");
+    check_str(shell(ROOT, "writer 'once more'"), "mapped BULLETIN");
+    check_str(shell(ROOT, "python3 '" EXAMPLES "reader.py'"), "message 2: once more");
+}
+
+MOUNT_TEST(examples, fortran_programs_share_a_common_block)
+{
+    EACH_STRING (options, "-fPIE -pie", "-fno-pie -no-pie") {
+        build(fmt("gfortran -fdollar-ok %s", *options),
+              "'" EXAMPLES "counter.f90' '" EXAMPLES "counter_align.c'", "counter");
+        check_str(shell(ROOT, "counter"), "run 1");
+        check_str(shell(ROOT, "counter"), "run 2");
+        check_eq(*read_text("mnt/group/COUNTER"), 2);
+        check_ok(unlink("mnt/group/COUNTER"));
+    }
+}
