@@ -26,9 +26,9 @@ enum status sections_lookup(struct caller *caller, uint32_t space, const char *n
         return status;
     }
     TABLE_LOCKED;
-    struct section *section =
-        lifetime_match(space, &path.name, ident_accepted(path.match, path.ident));
-    recall_lookup(caller, section);
+    struct ident_range range = ident_accepted(path.match, path.ident);
+    struct section *section = lifetime_match(space, &path.name, range);
+    recall_lookup(caller, section, range);
     if (!section) {
         return STATUS_NOSUCHSEC;
     }
@@ -113,10 +113,8 @@ static enum status handle_add(struct caller *caller, struct section *section, un
 
 static enum status admit(struct caller *caller, const struct section *section, unsigned access)
 {
-    if (!recall_still_matches(caller, section)) {
-        return STATUS_STALE;
-    }
-    return access_check_open(caller, &section->record, access);
+    enum status status = recall_check_match(caller, section);
+    return status != STATUS_OK ? status : access_check_open(caller, &section->record, access);
 }
 
 static enum status file_open(struct caller *caller, uint64_t id, unsigned access,

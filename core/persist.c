@@ -263,17 +263,22 @@ enum status persist_flush(struct caller *caller, const struct section *section)
     return fsync(fd) == 0 ? STATUS_OK : status_from_errno(errno);
 }
 
-void persist_erase(const struct section *section)
+void persist_leave_store(const struct section *section, enum store store, bool watched)
 {
     uint64_t id = section->record.id;
-    if (section->watched) {
-        store_remove(section->store, id, ENTRY_PROBE);
+    if (watched) {
+        store_remove(store, id, ENTRY_PROBE);
     }
-    if (is_in_memory(section)) {
-        store_remove(section->store, id, ENTRY_FILE);
+    store_erase(store, id, section->adopted);
+}
+
+void persist_erase(const struct section *section)
+{
+    if (section->store != STORE_NONE) {
+        persist_leave_store(section, section->store, section->watched);
     }
     if (section->on_disk) {
-        persist_abandon(id);
+        persist_abandon(section->record.id);
         state_keep_ballast();
     }
 }

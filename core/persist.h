@@ -40,5 +40,8 @@ enum status persist_resize(struct caller *caller, const struct section *section,
 /* Makes the bytes and size of a permanent page-file section durable. */
 enum status persist_flush(struct caller *caller, const struct section *section);
 
+/* Removes the file in which the section had its bytes, and its probe link if it was watched. */
+void persist_leave_store(const struct section *section, enum store store, bool watched);
+
 /* Removes the files of a section that has ended. */
 void persist_erase(const struct section *section);

@@ -17,8 +17,8 @@
 struct memory {
     pid_t tid;
     uid_t uid;
-    uint64_t matched; /* the id and ident that the last lookup found */
-    uint32_t ident;
+    uint64_t matched; /* the id that the last lookup found */
+    struct ident_range range;
     bool pinned;
     uint64_t retry_until;
     enum status refusal;
@@ -46,13 +46,13 @@ static struct section *unpin(struct memory *memory)
     return section;
 }
 
-void recall_lookup(const struct caller *caller, struct section *section)
+void recall_lookup(const struct caller *caller, struct section *section, struct ident_range range)
 {
     struct memory *memory = memory_of(caller);
     unpin(memory);
     memory->refusal = STATUS_OK;
     memory->matched = section ? section->record.id : 0;
-    memory->ident = section ? section->record.ident : 0;
+    memory->range = range;
     if (!section || (memory->retry_until != 0 && clock_now() >= memory->retry_until)) {
         memory->retry_until = 0;
     }
@@ -64,10 +64,15 @@ void recall_lookup(const struct caller *caller, struct section *section)
     }
 }
 
-bool recall_still_matches(const struct caller *caller, const struct section *section)
+enum status recall_check_match(const struct caller *caller, const struct section *section)
 {
     const struct memory *memory = memory_of(caller);
-    return memory->matched != section->record.id || memory->ident == section->record.ident;
+    uint32_t ident = section->record.ident;
+    if (memory->matched != section->record.id ||
+        (ident >= memory->range.lowest && ident <= memory->range.highest)) {
+        return STATUS_OK;
+    }
+    return memory->pinned ? STATUS_NOSUCHSEC : STATUS_STALE;
 }
 
 void sections_conclude(const struct caller *caller, enum status status)

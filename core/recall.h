@@ -8,10 +8,10 @@
 #include "core/table.h"
 
 /* After a lookup; the section is NULL if there was no match. */
-void recall_lookup(const struct caller *caller, struct section *section);
+void recall_lookup(const struct caller *caller, struct section *section, struct ident_range range);
 
-/* False if the section's version has changed since this thread matched it. */
-bool recall_still_matches(const struct caller *caller, const struct section *section);
+/* Refuses if the section's version has left the range that this thread's lookup accepted. */
+enum status recall_check_match(const struct caller *caller, const struct section *section);
 
 /* False if the thread's last call was not refused. */
 bool recall_print_refusal(const struct caller *caller, FILE *out);

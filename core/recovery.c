@@ -8,6 +8,7 @@
 #include "core/bytes.h"
 #include "core/catalog.h"
 #include "core/cleanup.h"
+#include "core/clock.h"
 #include "core/host.h"
 #include "core/lifetime.h"
 #include "core/log.h"
@@ -67,7 +68,8 @@ static bool pending_resolve(uint64_t id)
         record.deleted = true;
         return row_take(&record);
     }
-    persist_abandon(id);
+    store_erase(STORE_DISK, id, true);
+    store_remove(STORE_DISK, id, ENTRY_PENDING);
     return true;
 }
 
@@ -238,8 +240,20 @@ static bool catalog_prepare(void)
     return catalog_open();
 }
 
+/*
+ * Ids go on from the time of day in microseconds, so they are not used again even after a restart.
+ * A catalogue restored from a backup then cannot describe another section's file.
+ */
+static void ids_retire_past(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    table_retire_id((uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec / 1000);
+}
+
 bool recovery_run(void)
 {
+    ids_retire_past();
     if (!catalog_prepare() || !lifetime_start() || !catalog_read_reservations(registry_restore) ||
         !catalog_read_sections(row_take) || !stores_scan()) {
         return false;

@@ -12,6 +12,19 @@
 #include "core/store.h"
 #include "core/userfile.h"
 
+/*
+ * A lease does not count an O_PATH descriptor, so a registration that a dead daemon leaves behind
+ * does not pass for a user. Early kernels with passthrough take only an open file.
+ */
+static int backing_add(int fd)
+{
+    char link[32];
+    snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
+    AUTO_CLOSE int path = open(link, O_PATH | O_CLOEXEC);
+    int backing = path < 0 ? -1 : host.kernel.backing_add(path);
+    return backing > 0 ? backing : host.kernel.backing_add(fd);
+}
+
 /* Passthrough is tried out, because the kernel offers it whatever the daemon's privilege. */
 static const char *passthrough_obstacle(void)
 {
@@ -59,7 +72,7 @@ void sections_choose_mode(const struct kernel *kernel, const char *obstacle)
 
 void route_choose(struct section *section, int fd)
 {
-    section->backing = host.passthrough && fd >= 0 ? host.kernel.backing_add(fd) : -1;
+    section->backing = host.passthrough && fd >= 0 ? backing_add(fd) : -1;
     if (section->backing > 0) {
         section->route = ROUTE_PASSTHROUGH;
     } else {

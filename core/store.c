@@ -79,7 +79,7 @@ bool store_scan(enum store store,
 static int entry_open(enum store store, uint64_t id, enum store_entry entry, int flags)
 {
     char name[ENTRY_NAME_SIZE];
-    return openat(directory_of(store), entry_name(id, entry, name), flags | O_CLOEXEC | O_NOFOLLOW,
+    return openat(directory_of(store), entry_name(id, entry, name), flags | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK,
                   S_IRUSR | S_IWUSR);
 }
 
@@ -145,6 +145,16 @@ void store_remove(enum store store, uint64_t id, enum store_entry entry)
     fault_point();
 }
 
+void store_erase(enum store store, uint64_t id, bool adopted)
+{
+    AUTO_CLOSE int fd = adopted ? store_open(store, id, O_RDWR) : -1;
+    struct stat file;
+    store_remove(store, id, ENTRY_FILE);
+    if (fd >= 0 && fstat(fd, &file) == 0 && file.st_nlink == 0 && fcntl(fd, F_SETLEASE, F_WRLCK) == 0) {
+        store_resize(store, fd, 0, 0);
+    }
+}
+
 enum status store_mark_pending(uint64_t id)
 {
     char name[ENTRY_NAME_SIZE];
@@ -172,7 +182,7 @@ enum status store_relabel(enum store store, const struct record *record)
 
 bool store_read_label(enum store store, uint64_t id, struct record *record)
 {
-    AUTO_CLOSE int fd = store_open(store, id, O_RDONLY | O_NONBLOCK);
+    AUTO_CLOSE int fd = store_open(store, id, O_RDONLY);
     ssize_t length = fd < 0 ? -1 : fgetxattr(fd, LABEL_XATTR, NULL, 0);
     AUTO_FREE char *label = length > 0 && length <= LABEL_LARGEST ? malloc((size_t)length) : NULL;
     if (!label || fgetxattr(fd, LABEL_XATTR, label, (size_t)length) != length ||
@@ -188,7 +198,7 @@ bool store_read_label(enum store store, uint64_t id, struct record *record)
 
 static int probe_open(enum store store, uint64_t id)
 {
-    int fd = entry_open(store, id, ENTRY_PROBE, O_RDONLY | O_NONBLOCK);
+    int fd = entry_open(store, id, ENTRY_PROBE, O_RDONLY);
     if (fd >= 0 || errno != ENOENT) {
         return fd;
     }
@@ -199,13 +209,13 @@ static int probe_open(enum store store, uint64_t id)
                entry_name(id, ENTRY_PROBE, link), 0) != 0) {
         return -1;
     }
-    return entry_open(store, id, ENTRY_PROBE, O_RDONLY | O_NONBLOCK);
+    return entry_open(store, id, ENTRY_PROBE, O_RDONLY);
 }
 
 enum store_use store_probe(enum store store, uint64_t id, enum store_entry by)
 {
     AUTO_CLOSE int fd =
-        by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY | O_NONBLOCK);
+        by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY);
     if (fd < 0) {
         return errno == ENOENT ? USE_NONE : USE_UNKNOWN;
     }

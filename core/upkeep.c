@@ -26,10 +26,7 @@ static void move_finish(struct section *section)
     section->store = STORE_DISK;
     table_unlock();
     fault_point();
-    if (watched) {
-        store_remove(STORE_MEMORY, section->record.id, ENTRY_PROBE);
-    }
-    store_remove(STORE_MEMORY, section->record.id, ENTRY_FILE);
+    persist_leave_store(section, STORE_MEMORY, watched);
     table_lock();
 }
 

@@ -107,8 +107,8 @@ static bool string_parse(struct text text, char out[PATH_MAX])
     text = text_trim(text);
     memset(out, 0, PATH_MAX);
     for (size_t i = 0; i < text.length; i++) {
-        i += text.at[i] == '\\' && i + 1 < text.length;
-        if (text.at[i] == '\0' || length == PATH_MAX - 1) {
+        i += text.at[i] == '\\';
+        if (i == text.length || text.at[i] == '\0' || length == PATH_MAX - 1) {
             return false;
         }
         out[length++] = text.at[i];
@@ -203,17 +203,16 @@ bool options_parse(struct text list, struct options *options, char error[OPTIONS
     return true;
 }
 
-/* In quotes, so that blanks at its ends are not trimmed. */
+/* The first byte is escaped too, in case it is one that would be trimmed. */
 static char *string_format(const char *string, char *at)
 {
-    *at++ = '"';
-    for (; *string; string++) {
-        if (*string == ',' || *string == '\\') {
+    for (const char *first = string; *string; string++) {
+        if (string == first || *string == ',' || *string == '\\') {
             *at++ = '\\';
         }
         *at++ = *string;
     }
-    return stpcpy(at, "\"");
+    return stpcpy(at, "");
 }
 
 static char *option_format(const struct option *option, const void *field, char *at)

@@ -66,6 +66,11 @@ static void reply_text(fuse_req_t req, fuse_ino_t node, const char *name, size_t
 
 void on_getxattr(fuse_req_t req, fuse_ino_t node, const char *name, size_t size)
 {
+    /* The kernel asks for security.capability in the midst of a truncate or chown. */
+    if (strncmp(name, "user.", strlen("user.")) != 0) {
+        fuse_reply_err(req, ENODATA);
+        return;
+    }
     bool counts_sections =
         node == NODE_ROOT && strcmp(name, XATTR_REFUSAL) != 0 && strcmp(name, XATTR_MODE) != 0;
     if (!counts_sections || !request_postponed(req, ANY_NODE)) {
