@@ -10,13 +10,13 @@
 #define GIB ((size_t)1 << 30)
 
 /* A shared mapping of the whole file, writable if the descriptor is. */
-__attribute__((returns_nonnull)) void *map_fd(int fd);
+void *map_fd(int fd);
 
 /* Opens with O_RDWR or O_RDONLY, maps the whole file, and closes the descriptor. */
-__attribute__((returns_nonnull)) void *map_path(const char *path, int flags);
+void *map_path(const char *path, int flags);
 
 /* The same, for a section that this call must create. */
-__attribute__((returns_nonnull)) void *map_new(const char *path, mode_t mode);
+void *map_new(const char *path, mode_t mode);
 
 /* Creates without mapping, which makes a section permanent. */
 void create(const char *path, mode_t mode);
@@ -27,7 +27,7 @@ bool exists(const char *path);
 struct stat stat_of(const char *path);
 
 /* The whole file, followed by a NUL. */
-__attribute__((returns_nonnull)) char *read_text(const char *path);
+char *read_text(const char *path);
 
 /* Writes at the start of the file, without truncating it. A new file gets mode 0666. */
 void write_text(const char *path, const char *text);

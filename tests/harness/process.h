@@ -82,7 +82,7 @@ void child_kill(struct child *child);
 pid_t child_pid(const struct child *child);
 
 /* Zeroed memory that the test shares with the children it starts afterwards. */
-__attribute__((returns_nonnull)) void *shared_memory(size_t size);
+void *shared_memory(size_t size);
 
 /* Takes on the user's identity for good. For a child that has something to do as root first. */
 void become(const struct user *user);

@@ -130,13 +130,13 @@ MOUNT_TEST(permanence, a_section_made_permanent_in_use_reaches_the_disk_at_fsync
     CHILD (writer, ROOT) {
         int fd = open_new("mnt/group/A,size=4K", 0600);
         char *memory = map_fd(fd);
-        sprintf(memory, "promoted");
+        memcpy(memory, "promoted", sizeof("promoted"));
         check_ok(set_attribute("mnt/group/A", XATTR_FLAGS, "PERM"));
         child_pause();
-        sprintf(memory, "synced");
+        memcpy(memory, "synced", sizeof("synced"));
         check_ok(fsync(fd));
         child_pause();
-        sprintf(memory, "stopped");
+        memcpy(memory, "stopped", sizeof("stopped"));
         child_pause();
     }
     child_await(writer);
