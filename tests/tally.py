@@ -18,7 +18,6 @@ from pathlib import Path
 CRITERION = re.compile(r"\[(PASS|FAIL|SKIP)\] (\S+::\S+?):? (.*)")
 TAP = re.compile(r"(not )?ok\b[ \d]*(?:- )?(.*?)(?: *# SKIP *(.*))?")
 HARNESS_SKIP = re.compile(r"^SKIP (\S+::\S+): (.*)", re.MULTILINE)
-COLOUR = re.compile(r"\x1b\[[\d;]*m")
 MESON_VERDICTS = {"OK": "PASS", "EXPECTEDFAIL": "PASS", "SKIP": "SKIP"}
 
 
@@ -30,7 +29,6 @@ class Case:
 
 
 def cases_in_output(output: str) -> Iterator[Case]:
-    output = COLOUR.sub("", output)
     reasons = dict(HARNESS_SKIP.findall(output))
     assertion = ""
     for line in output.splitlines():

@@ -58,10 +58,20 @@ MOUNT_TEST(resident, it_is_charged_to_mres_limit_alone, .daemon.options = "mres_
     wait_until(open("mnt/group/B,mres,size=2M", CREATE, 0600) >= 0);
 }
 
-MOUNT_TEST(resident, without_a_reservation_memory_is_taken_on_demand)
+/* Before Linux 6.4 it does not, and the daemon locks the whole section instead. */
+static bool store_refuses_swap(void)
+{
+    return strstr(shell(ROOT, "findmnt -no OPTIONS state/resident"), "noswap");
+}
+
+MOUNT_TEST(resident, without_a_reservation_memory_is_taken_on_demand_unless_it_must_be_locked)
 {
     need_root();
     char *memory = map_new("mnt/group/M,mres,size=64M", 0600);
+    if (!store_refuses_swap()) {
+        check_eq(attribute_number("mnt/group/M", XATTR_RESIDENT), 64 * MIB);
+        return;
+    }
     check_eq(attribute_number("mnt/group/M", XATTR_RESIDENT), 0);
     check_ok(msync(memset(memory, 1, 4 * MIB), 4 * MIB, MS_SYNC));
     uint64_t resident = attribute_number("mnt/group/M", XATTR_RESIDENT);
@@ -75,7 +85,7 @@ MOUNT_TEST(resident, its_memory_is_where_swap_cannot_reach)
     check_ok(
         msync(memset(map_new("mnt/group/M,mres,size=4M", 0600), 1, 4 * MIB), 4 * MIB, MS_SYNC));
     check_eq(resident_store_bytes(), 4 * MIB);
-    if (!strstr(shell(ROOT, "findmnt -no OPTIONS state/resident"), "noswap")) {
+    if (!store_refuses_swap()) {
         check(process_figure(daemon_pid(), "status", "VmLck") >= 4 * MIB);
     }
 }

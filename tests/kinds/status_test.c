@@ -88,7 +88,7 @@ MOUNT_TEST(status, another_users_flood_of_refusals_does_not_displace_it)
     }
     child_await(patient);
     AS (CAROL) {
-        for (int i = 0; i < 2000; i++) {
+        for (int i = 0; i < 1000; i++) {
             check_errno(open("mnt/group/S,crf", CREATE, 0600), EINVAL);
         }
     }

@@ -121,7 +121,7 @@ guest_finish() {
 
 guest_show_console() {
     echo "The guest's console ended with:"
-    tail -n 40 "$guest_console"
+    grep -av "Unknown parameter .noswap" "$guest_console" | tail -n 40 || true
 }
 
 # /dev/kvm can be there and still not run a guest, as under some nested hypervisors.

@@ -11,20 +11,24 @@ source "$(dirname "$0")/guest.sh"
 
 programs=("${@:2}")
 if ((${#programs[@]} == 0)); then
-    programs=(tests/kinds/test-guest tests/kinds/test-kinds tests/mount/test-mount)
+    programs=(tests/kinds/test-guest tests/kinds/test-kinds tests/mount/test-mount
+        tests/starlet/test-starlet)
 fi
 
 guest_prepare "${1:-}"
-environment=(CI=true SECFS_TEST_GUEST=1 SECFS_TEST_FALLBACK=1 SECFS_TEST_SLOWDOWN=20
+environment=(CI=true SECFS_TEST_GUEST=1 SECFS_TEST_FALLBACK=1 SECFS_TEST_SLOWDOWN=10
     CRITERION_VERBOSITY_LEVEL=1 "CRITERION_TEST_PATTERN=${CRITERION_TEST_PATTERN:-*}")
+# Criterion colours what it writes to a terminal, hence the pipe.
 # shellcheck disable=SC2016 # the guest expands it
 guest_start 3000 env "${environment[@]}" sh -c \
-    'for program; do "$program" || echo "not ok - $program"; done' sh "${programs[@]}"
+    'for program; do "$program" || echo "not ok - $program"; done 2>&1 | cat' sh "${programs[@]}"
+tail -n +1 -f --pid "$guest_pid" "$guest_output" |
+    grep --line-buffered -avE '^\[(RUN |PASS)\]|is disabled' &
 
 if ! guest_finish; then
     guest_show_console
     echo "not ok - the guest runs to the end" >>"$guest_output"
 fi
-grep -vE '^\[RUN |is disabled' "$guest_output" | tee "$guest_build/qemu/mount-tests.log" |
-    grep -v '^\[PASS\]' || true
+wait
+cp "$guest_output" "$guest_build/qemu/mount-tests.log"
 python3 "$guest_source/tests/tally.py" "$guest_build/qemu/mount-tests.log"
