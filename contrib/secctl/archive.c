@@ -88,7 +88,7 @@ static bool magic_read(struct archive *archive)
         complain("%s has format %" PRIu64 ", which needs a later secctl", archive->label, version);
     } else {
         complain("%s is not a file as 'secctl save' writes them", archive->label);
-        advise("To load its bytes as they are, add --raw.");
+        advise("If it was compressed or converted, undo that. To load it as it is, add --raw.");
     }
     return false;
 }

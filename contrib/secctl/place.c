@@ -149,6 +149,17 @@ static bool looks_like_path(const char *typed)
     return false;
 }
 
+/* Names read from a file bring these along. Blanks and quotes stay, as names may have them. */
+static struct text without_line_marks(const char *typed)
+{
+    struct text text = text_of(typed);
+    text_skip(&text, "\xEF\xBB\xBF");
+    while (text.length > 0 && strchr("\r\n", text.at[text.length - 1])) {
+        text.length--;
+    }
+    return text;
+}
+
 enum outcome place_parse(const struct request *request, const char *typed, struct place *place)
 {
     if (looks_like_path(typed)) {
@@ -156,7 +167,7 @@ enum outcome place_parse(const struct request *request, const char *typed, struc
         advise("Choose the name space with --system or --group. Write a / in a name as %%2F.");
         return OUTCOME_USAGE;
     }
-    enum status status = path_parse(text_of(typed), &place->path);
+    enum status status = path_parse(without_line_marks(typed), &place->path);
     if (status != STATUS_OK || place->path.given != 0) {
         complain("'%s': %s", typed,
                  status != STATUS_OK ? status_message(status) : "give qualifiers as options");

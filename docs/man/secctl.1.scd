@@ -16,8 +16,8 @@ something, it prints the cause and the way out.
 
 _NAME_ is written as in a path, which *secfs*(5) describes: *ORDERS*,
 *ORDERS@1.2* or *ORDERS@1.2+*, with *%*_XX_ for any byte. Names are printed in
-the same way, so control bytes never reach the terminal. Put *--* before a name
-that starts with a dash. A _SIZE_ is written as in *secfs*(5).
+the same way, so control bytes never reach the terminal. A line end after a name
+is dropped. Put *--* before a name that starts with a dash. A _SIZE_ is written as in *secfs*(5).
 
 Options may stand anywhere on the line. These apply to all commands that name
 or list sections:

@@ -117,7 +117,7 @@ MOUNT_TEST(refusals, bad_usage_says_what_is_wrong_and_changes_nothing)
 
 MOUNT_TEST(refusals, values_are_accepted_as_people_type_them)
 {
-    secctl(ROOT, "CREATE A --size ' 64 KiB\r' --ident '\"1.5\"' --prot '(Sys:rw, own=RW, W)'");
+    secctl(ROOT, "CREATE 'A\r' --size ' 64 KiB\r' --ident '\"1.5\"' --prot '(Sys:rw, own=RW, W)'");
     check_str(secctl_query(ROOT, "show A", "[.size, .ident, .protection]"),
               "[65536,\"1.5\",\"S:RWE,O:RWE,G:,W:\"]");
 }

@@ -50,6 +50,21 @@ MOUNT_TEST(saving, a_resident_section_stays_one_and_a_file_section_becomes_a_cop
     shell(ROOT, "cmp file " OURS "VIEW2");
 }
 
+MOUNT_TEST(saving, the_backup_recipe_restores_a_name_space)
+{
+    EACH_STRING (name, "-dash@1.0", "-dash", "%2E%2E", "a b%2F%0A'") {
+        create(fmt("mnt/system/%s,size=4K", *name), 0600);
+    }
+    const char *before = listing("mnt/system");
+    install_program(SECCTL_PROGRAM);
+    const char *guide = "'" SOURCE_DIRECTORY "/docs/deployment.md'";
+    shell(ROOT, "mkdir backup && grep 'xargs.*secctl save' %s | sh", guide);
+    shell(ROOT, "find mnt/system -type f -delete");
+    check_str(listing("mnt/system"), "");
+    shell(ROOT, "grep 'xargs.*secctl load' %s | sh", guide);
+    check_str(listing("mnt/system"), before);
+}
+
 MOUNT_TEST(saving, the_format_is_the_documented_one)
 {
     shell(ROOT, "printf 'nine byte' >" OURS "A@1.2");
