@@ -52,7 +52,7 @@ MOUNT_TEST(saving, a_resident_section_stays_one_and_a_file_section_becomes_a_cop
 
 MOUNT_TEST(saving, the_backup_recipe_restores_a_name_space)
 {
-    EACH_STRING (name, "-dash@1.0", "-dash", "%2E%2E", "a b%2F%0A'") {
+    EACH_STRING (name, "-dash", "-dash@1.0", "%2E%2E", "a b%2F%0A'") {
         create(fmt("mnt/system/%s,size=4K", *name), 0600);
     }
     const char *before = listing("mnt/system");
