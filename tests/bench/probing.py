@@ -104,6 +104,7 @@ def in_turns(
     size: int = SMALL,
     rounds: int = 15,
     passes: int = 3,
+    stretch: int = 1,
     pause_seconds: float = 0,
 ) -> list[list[Series]]:
     """Times the places in alternating turns: for each work, a series for each place.
@@ -120,7 +121,7 @@ def in_turns(
             places,
             size=size,
             count=1 + rounds,
-            turn_seconds=lab.sizes.turn_seconds,
+            turn_seconds=stretch * lab.sizes.turn_seconds,
             pause_seconds=pause_seconds,
         ) as probe:
             for _ in works:
@@ -129,6 +130,13 @@ def in_turns(
                 for series, sample in zip(row, probe.numbers(), strict=True):
                     series.samples.append(sample)
     return table
+
+
+def in_long_turns(
+    lab: Lab, works: Sequence[str], places: Sequence[Place], size: int
+) -> list[list[Series]]:
+    """For memory that is written back, whose stalls a median of short turns would hide."""
+    return in_turns(lab, works, places, size=size, rounds=7, passes=1, stretch=10)
 
 
 def interleaved(lab: Lab, trials: Mapping[str, Callable[[], float]], rounds: int) -> list[Series]:

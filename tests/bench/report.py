@@ -10,7 +10,7 @@ from results import Outcome, Row, Series, spread_of
 BEGIN_MARK = "<!-- figures: written by tests/bench/run.sh --update -->\n"
 END_MARK = "<!-- end of figures -->\n"
 
-COLUMNS = ["work", "subject", "median", "peer", "median", "ratio", "at most", "target"]
+COLUMNS = ["work", "subject", "figure", "beside", "its figure", "ratio", "at most", "target"]
 TIME_UNITS = [(1e9, "s"), (1e6, "ms"), (1e3, "µs"), (1, "ns")]
 
 
@@ -22,7 +22,7 @@ def _quantity(value: float, unit: str) -> str:
     if unit == "ns":
         scale, unit = next((pair for pair in TIME_UNITS if value >= pair[0]), TIME_UNITS[-1])
         value /= scale
-    return f"{_number(value)} {unit}".strip()
+    return f"{_number(value)} {unit}".strip().replace(" %", "%")
 
 
 def _with_spread(text: str, spread: float | None) -> str:

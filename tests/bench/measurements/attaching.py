@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lab import POSIX_SHM, USER, Daemon, Lab, Place, size_text
-from probing import SMALL, in_turns
+from probing import SMALL, in_long_turns, in_turns
 from results import Row, against
 
 ATTACH = f"open, mmap, touch, close, munmap of {size_text(SMALL)}"
@@ -52,7 +52,7 @@ def library(lab: Lab) -> Iterator[Row]:
 def _cost_of_mode(lab: Lab, daemon: Daemon, store_target: float | None) -> Iterator[Row]:
     size = lab.sizes.medium
     places = [daemon.place(), lab.posix]
-    loads, stores = in_turns(lab, ["random-load", "random-store"], places, size=size, passes=1)
+    loads, stores = in_long_turns(lab, ["random-load", "random-store"], places, size)
     yield Row(f"random load, {size_text(size)}", loads[0], loads[1])
     yield Row(f"random store, {size_text(size)}", stores[0], stores[1], store_target)
     for work, title in [("attach", ATTACH), ("create-afresh", CREATE)]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lab import USER, Daemon, Lab, Place, size_text
 from measurements.attaching import ATTACH
-from probing import SMALL, in_turns
+from probing import SMALL, in_long_turns, in_turns
 from results import Row
 
 FILE_SECTIONS = {"permanent file section": ",perm", "temporary file section": ",temp"}
@@ -38,17 +38,12 @@ def msync(lab: Lab) -> Iterator[Row]:
 
 
 def file(lab: Lab) -> Iterator[Row]:
-    medium = lab.sizes.medium
-    groups = {
-        medium: {
-            "random-load": f"random load, {size_text(medium)}",
-            "random-store": f"random store, {size_text(medium)}",
-        },
-        SMALL: {"attach": ATTACH},
-    }
+    size = lab.sizes.medium
     with lab.daemon() as daemon:
-        for size, works in groups.items():
-            with _places(lab, daemon, size) as places:
-                table = in_turns(lab, list(works), places, size=size, passes=1)
-            for work, (plain, *sections) in zip(works.values(), table):
-                yield from (Row(work, series, plain) for series in sections)
+        with _places(lab, daemon, size) as places:
+            table = in_long_turns(lab, ["random-load", "random-store"], places, size)
+        with _places(lab, daemon, SMALL) as places:
+            table += in_turns(lab, ["attach"], places, passes=1)
+    works = [f"random load, {size_text(size)}", f"random store, {size_text(size)}", ATTACH]
+    for work, (plain, *sections) in zip(works, table):
+        yield from (Row(work, series, plain) for series in sections)

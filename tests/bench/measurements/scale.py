@@ -74,8 +74,8 @@ def _footprint(daemons: dict[int, Daemon]) -> Iterator[Row]:
 
 def _growth(lab: Lab, daemons: dict[int, Daemon]) -> Iterator[Row]:
     places = [daemon.place(_subject(population)) for population, daemon in daemons.items()]
-    for work, title in [("list", "list"), ("list-stat", "list and stat")]:
-        [[many, most]] = in_turns(lab, [work], places[1:], rounds=3, passes=1)
+    for work, title, rounds in [("list", "list", 7), ("list-stat", "list and stat", 2)]:
+        [[many, most]] = in_turns(lab, [work], places[1:], rounds=rounds, passes=1)
         yield Row(f"{title}, for each section", most, many, LINEAR)
     for work, title in [("attach", "attach one of them"), ("attach-any", "attach any of them")]:
         [[few, many, most]] = in_turns(lab, [work], places, size=PAGE)
