@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import machine
@@ -115,6 +116,13 @@ def exit_unless_runnable() -> None:
         sys.exit(1 if os.environ.get("CI") == "true" else EXIT_SKIP)
 
 
+def remove_files(directory: str) -> None:
+    """Many at a time, since a disk that discards freed blocks makes each unlink wait."""
+    files = [Path(parent, name) for parent, _, names in os.walk(directory) for name in names]
+    with ThreadPool(64) as pool:
+        pool.map(lambda file: file.unlink(missing_ok=True), files)
+
+
 def run_outside(arguments: argparse.Namespace) -> int:
     exit_unless_runnable()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -122,7 +130,10 @@ def run_outside(arguments: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="secfs-bench-", dir=disk) as scratch:
         os.chmod(scratch, 0o755)
         inside = [sys.executable, "-B", *sys.argv, "--scratch", scratch]
-        return subprocess.run([*UNSHARE.split(), *inside], check=False).returncode
+        try:
+            return subprocess.run([*UNSHARE.split(), *inside], check=False).returncode
+        finally:
+            remove_files(scratch)
 
 
 def main() -> int:
