@@ -53,10 +53,10 @@ void recall_lookup(const struct caller *caller, struct section *section, struct 
     memory->refusal = STATUS_OK;
     memory->matched = section ? section->record.id : 0;
     memory->range = range;
-    if (!section || (memory->retry_until != 0 && clock_now() >= memory->retry_until)) {
+    if (memory->retry_until != 0 && clock_now() >= memory->retry_until) {
         memory->retry_until = 0;
     }
-    if (memory->retry_until != 0) {
+    if (section && memory->retry_until != 0) {
         uint64_t now = clock_now();
         memory->pinned = true;
         section->pins = now < section->pinned_until ? section->pins + 1 : 1;

@@ -79,8 +79,8 @@ bool store_scan(enum store store,
 static int entry_open(enum store store, uint64_t id, enum store_entry entry, int flags)
 {
     char name[ENTRY_NAME_SIZE];
-    return openat(directory_of(store), entry_name(id, entry, name), flags | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK,
-                  S_IRUSR | S_IWUSR);
+    return openat(directory_of(store), entry_name(id, entry, name),
+                  flags | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK, S_IRUSR | S_IWUSR);
 }
 
 int store_open(enum store store, uint64_t id, int flags)
@@ -150,7 +150,8 @@ void store_erase(enum store store, uint64_t id, bool adopted)
     AUTO_CLOSE int fd = adopted ? store_open(store, id, O_RDWR) : -1;
     struct stat file;
     store_remove(store, id, ENTRY_FILE);
-    if (fd >= 0 && fstat(fd, &file) == 0 && file.st_nlink == 0 && fcntl(fd, F_SETLEASE, F_WRLCK) == 0) {
+    if (fd >= 0 && fstat(fd, &file) == 0 && file.st_nlink == 0 &&
+        fcntl(fd, F_SETLEASE, F_WRLCK) == 0) {
         store_resize(store, fd, 0, 0);
     }
 }
@@ -214,10 +215,9 @@ static int probe_open(enum store store, uint64_t id)
 
 enum store_use store_probe(enum store store, uint64_t id, enum store_entry by)
 {
-    AUTO_CLOSE int fd =
-        by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY);
+    AUTO_CLOSE int fd = by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY);
     if (fd < 0) {
-        return errno == ENOENT ? USE_NONE : USE_UNKNOWN;
+        return errno == ENOENT ? USE_NONE : errno == EIO ? USE_UNKNOWABLE : USE_UNKNOWN;
     }
     /* Closing the descriptor ends the lease. */
     if (fcntl(fd, F_SETLEASE, F_WRLCK) == 0) {

@@ -36,8 +36,9 @@ bool store_is_slow(enum store store, uint64_t size);
 void store_remove(enum store store, uint64_t id, enum store_entry entry);
 
 /*
- * Removes a file that nobody uses, and empties an adopted one. A dead daemon's connection refers to the files that were
- * open on it for as long as any of its mappers lives, and unlinking alone would not free them.
+ * Removes a file that nobody uses, and empties an adopted one. A dead daemon's connection refers to
+ * the files that were open on it for as long as any of its mappers lives, and unlinking alone would
+ * not free them.
  */
 void store_erase(enum store store, uint64_t id, bool adopted);
 

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <sys/vfs.h>
 
 #include "core/acting.h"
@@ -21,7 +22,8 @@
 #include "core/workers.h"
 
 #define PROC_PATH_SIZE 64
-#define PIDFD_OF_THREAD O_EXCL /* PIDFD_THREAD, Linux 6.9 */
+#define READAHEAD_PIECE (128U << 10) /* the kernel cuts a longer request short */
+#define PIDFD_OF_THREAD O_EXCL       /* PIDFD_THREAD, Linux 6.9 */
 
 static char *own_link(int fd, char out[PROC_PATH_SIZE])
 {
@@ -335,6 +337,23 @@ bool userfile_can_pass(const struct record *record, int fd)
            size_round_up((uint64_t)file.st_size, BLOCK_BYTES) == record->size;
 }
 
+/* A read that misses the file's cache brings in one cluster, in place of the kernel's guess. */
+static void cluster_fetch(const struct record *record, int fd, uint64_t offset, size_t size)
+{
+    char last;
+    posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
+    if (preadv2(fd, &(struct iovec){&last, 1}, 1, (off_t)(record->offset + offset + size - 1),
+                RWF_NOWAIT) >= 0) {
+        return;
+    }
+    uint64_t end =
+        record->cluster < record->size - offset ? offset + record->cluster : record->size;
+    for (uint64_t at = offset; at < end; at += READAHEAD_PIECE) {
+        readahead(fd, (off_t)(record->offset + at),
+                  end - at < READAHEAD_PIECE ? end - at : READAHEAD_PIECE);
+    }
+}
+
 enum status userfile_read(const struct record *record, int fd, void *buffer, size_t size,
                           uint64_t offset)
 {
@@ -342,10 +361,7 @@ enum status userfile_read(const struct record *record, int fd, void *buffer, siz
         return STATUS_NOPRIV;
     }
     if (record->cluster > 0) {
-        uint64_t left = record->size - offset;
-        posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
-        readahead(fd, (off_t)(record->offset + offset),
-                  record->cluster < left ? record->cluster : left);
+        cluster_fetch(record, fd, offset, size);
     }
     enum status status = bytes_read(fd, buffer, size, record->offset + offset);
     acting_end();

@@ -106,12 +106,15 @@ enum status protection_parse_attribute(struct text value, uint16_t *mask)
         return protection_parse(value, mask);
     }
     const unsigned char *bytes = (const unsigned char *)value.at;
-    if (!is_typed(bytes[0]) || !is_typed(bytes[1])) {
-        *mask = (uint16_t)(bytes[0] << 8 | bytes[1]);
-        return STATUS_OK;
+    uint16_t as_text = *mask;
+    bool is_text = protection_parse(value, &as_text) == STATUS_OK;
+    bool is_mask = !is_typed(bytes[0]) || !is_typed(bytes[1]);
+    /* A wrong guess could open the section to everyone, as would taking 0x3030 for "00". */
+    if (is_text == is_mask || (is_text && memchr(bytes, '0', 2))) {
+        return STATUS_IVPROTECT;
     }
-    /* Text or mask? Taking 0x3030 for "00" would open the section to everyone. */
-    return memchr(bytes, '0', 2) ? STATUS_IVPROTECT : protection_parse(value, mask);
+    *mask = is_text ? as_text : (uint16_t)(bytes[0] << 8 | bytes[1]);
+    return STATUS_OK;
 }
 
 char *protection_format(uint16_t mask, char out[PROTECTION_TEXT_SIZE])
