@@ -31,5 +31,9 @@ int frames_map(const struct request *request, uint64_t offset, size_t length, st
     }
     struct source source = creation_source(request, fd, offset, false);
     status = space_map(&request->placement, &source, length, pages);
+    /* The device says EAGAIN if the frames are mapped already with other caching. */
+    if (status == SS$_INSFWSL && S_ISCHR(device.st_mode)) {
+        return SS$_ACCONFLICT;
+    }
     return status == SS$_BADPARAM ? SS$_ILLPAGCNT : status;
 }

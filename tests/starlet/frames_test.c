@@ -26,6 +26,7 @@ static uint64_t frames_start(int slot)
     for (int i = 0; i < FRAMES; i++) {
         memset(frames + i * PAGE, i + 1, PAGE);
     }
+    check_ok(munmap(frames, FRAMES * PAGE));
     close(fd);
     daemon_start(.options = fmt("physmem=%s", device));
     return first;
@@ -60,6 +61,11 @@ MOUNT_TEST(pfn_64, a_private_section_reads_and_writes_the_frames, .unstarted = t
     check_status(sys$crmpsc_pfn_64(&p0, first, 1, 0, SEC$M_UNCACHED, RESULTS(reader), at),
                  SS$_NORMAL);
     check(reader.at == at && *at == 1 && !can_write(at));
+    if (getenv("SECFS_TEST_PFN")) {
+        check_status(
+            sys$crmpsc_pfn_64(&p2, first + 1, 1, 0, SEC$M_EXPREG | SEC$M_UNCACHED, RESULTS(reader)),
+            SS$_ACCONFLICT, "those frames are mapped with caching");
+    }
     check_status(sys$deltva_64(&p2, view.at, view.length, 0, RESULTS(view)), SS$_NORMAL);
     check(!can_read(view.at));
 }
