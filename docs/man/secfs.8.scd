@@ -177,8 +177,8 @@ secfs /mnt/secfs fuse.secfs limit=8G,prmgbl=staff,nofail 0 0
 A mount of one's own, and its end:
 
 ```
-mkdir ~/secfs && secfs ~/secfs
-fusermount3 -u ~/secfs
+mkdir ~/sections && secfs ~/sections
+fusermount3 -u ~/sections
 ```
 
 # SEE ALSO
