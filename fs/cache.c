@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #include <sys/vfs.h>
 #include <sys/wait.h>
@@ -52,7 +53,8 @@ static bool sync_by_path(void)
     pid_t child = mountpoint_device(root) == root_device ? _Fork() : -1;
     if (child == 0) {
         struct statfs figures;
-        close(fuse_session_fd(fuse));
+        /* The raw call, since ThreadSanitizer does not notice _Fork. */
+        syscall(SYS_close, fuse_session_fd(fuse));
         close_range(STDERR_FILENO + 1, ~0U, 0);
         int fd = open(root, O_RDONLY | O_DIRECTORY);
         if (fd >= 0) {
