@@ -83,8 +83,9 @@ MOUNT_TEST(programs, setfattr_takes_a_mask_as_a_user_types_it)
         check_str(attribute("mnt/group/A", XATTR_PROTECTION), "S:RWE,O:RWE,G:,W:");
     }
     /* These two bytes are also the string "0", which would deny nothing. */
-    in_group("setfattr -n user.secfs.protection -v 0x3000 A");
-    check_eq(stat_of("mnt/group/A").st_mode & 0666, 0660);
+    check_contains(try_shell(ROOT, "setfattr -n user.secfs.protection -v 0x3000 mnt/group/A").err,
+                   "Invalid argument");
+    check_eq(stat_of("mnt/group/A").st_mode & 0666, 0600);
 }
 
 MOUNT_TEST(programs, cp_a_out_and_back_in)

@@ -87,10 +87,8 @@ Test(protection, two_raw_bytes_from_setfattr_are_a_mask_unless_they_could_be_tex
     uint16_t mask = 0;
     expect_status(protection_parse_attribute(BYTES("\xFF\0"), &mask), STATUS_OK, "0xFF00");
     cr_expect_eq(mask, 0xFF00);
-    expect_status(protection_parse_attribute(BYTES("0\0"), &mask), STATUS_OK, "0x3000");
-    cr_expect_eq(mask, 0x3000);
-    expect_status(protection_parse_attribute(BYTES("G:"), &mask), STATUS_OK, "G:");
-    cr_expect_eq(mask, 0x3F00);
+    expect_status(protection_parse_attribute(BYTES("O:"), &mask), STATUS_OK, "O:");
+    expect_status(protection_parse_attribute(BYTES("0\0"), &mask), STATUS_IVPROTECT, "0x3000");
     expect_status(protection_parse_attribute(BYTES("00"), &mask), STATUS_IVPROTECT, "0x3030");
-    cr_expect_eq(mask, 0x3F00);
+    cr_expect_eq(mask, 0xFFF0);
 }
