@@ -36,6 +36,11 @@ Nothing else can be made: directories, links and devices are refused with EPERM.
 
 A file's size is the section's length, its blocks are what it is charged, and its
 owner, group and mode show its protection. *df*(1) shows *limit* and its use.
+Inode numbers need 64 bits.
+
+On a passthrough mount, *sendfile*(2) and *splice*(2) from a section can fail with
+EINVAL: from one that is open for writing, and from file and page-frame sections.
+Use *read*(2) then.
 
 # NAMES AND VERSIONS
 
@@ -159,8 +164,8 @@ A range of physical memory, reached through the *physmem* device, and always
 permanent. The length is a multiple of the page size. It is writable if it was
 created with *wrt* or by an open for writing.
 
-*read*(2) and *write*(2) reach exactly that range. The file cannot be mapped,
-because the kernel cannot pass a device through; libsecfs maps the device itself
+*read*(2) and *write*(2) reach exactly that range. The file cannot be mapped
+(a shared mapping fails, and a private one gives SIGBUS), because the kernel cannot pass a device through; libsecfs maps the device itself
 for callers that may open it.
 
 # LIFETIME
@@ -262,7 +267,9 @@ Only the owner and root may set them, and nobody can remove them.
 
 *user.secfs.protection*
 	The protection, as a list. It can be set to a list or a mask, except on a
-	file section.
+	file section. *setfattr*(1) turns a bare *0xFF00* into two bytes. These are
+	taken as the mask unless they could also be text, as those of 0x3000 could;
+	write such a mask as *'"0x3000"'*.
 
 *user.secfs.flags*
 	Those that apply of GBL (always), CRF, DZRO, WRT, MRES, PERM, SYSGBL,

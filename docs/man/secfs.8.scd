@@ -113,8 +113,8 @@ Passthrough mappings keep working through a stop or a crash. The next daemon
 adopts the sections that are still mapped, temporary ones too, and new mappers
 join the same memory. It must run in the same mount namespace, and in
 passthrough mode: a cached daemon answers EBUSY for such a section until its
-mappers have left. Descriptors do not survive, so a program must open a section
-again before it calls *fsync*(2) on it or locks it.
+mappers have left. Descriptors and file locks do not carry over, so a program must
+open a section again before it calls *fsync*(2) on it or locks it.
 
 Cached mappings do not survive their daemon.
 
