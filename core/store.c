@@ -95,12 +95,15 @@ bool store_stat(enum store store, uint64_t id, struct stat *status)
                    AT_SYMLINK_NOFOLLOW) == 0;
 }
 
-/* The length changes last, so that after a crash no part of a file lacks its space. */
+/*
+ * Root's reserve of blocks is not lent to sections. The length changes last, so that after a crash
+ * no part of a file lacks its space.
+ */
 static bool space_set_aside(int fd, uint64_t from, uint64_t to)
 {
     struct statvfs disk;
     if (fstatvfs(fd, &disk) == 0 && disk.f_blocks > 0 &&
-        (to - from) / disk.f_frsize > disk.f_bfree) {
+        (to - from) / disk.f_frsize > disk.f_bavail) {
         errno = ENOSPC;
         return false;
     }
