@@ -4,7 +4,7 @@
 # Usage: contrib/quickstart.sh [MOUNTPOINT]      /mnt/secfs if left out
 #
 # The daemon runs as root, through sudo if need be. Where there is no way to be root, the mount is
-# the user's own, on ~/secfs, and takes the slower cached path.
+# the user's own, on ~/sections, and takes the slower cached path.
 #
 #   SECFS_BUILD=DIR  the build directory, instead of build/
 #   SECFS_STATE=DIR  the daemon's state directory, instead of its default
@@ -45,7 +45,7 @@ choose_commands() {
             options=("sysgbl=$(id -g)" "prmgbl=$(id -g)")
         else
             unmount=(fusermount3 -u)
-            default=$HOME/secfs
+            default=$HOME/sections
         fi
     fi
     [[ ${SECFS_STATE:-} ]] && options+=("state=$(realpath -m "$SECFS_STATE")")
@@ -120,6 +120,7 @@ choose_commands "$@"
 heading "Mounting"
 mounted_here=
 if ! mode >/dev/null; then
+    [[ $(ls -A "$mountpoint" 2>/dev/null) ]] && fail "$mountpoint is not empty; name another directory"
     findmnt "$mountpoint" >/dev/null || "${as_root[@]}" mkdir -p "$mountpoint"
     show "${mount[@]}"
     mounted_here=yes

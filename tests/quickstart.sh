@@ -51,6 +51,9 @@ cd "$work"
 
 SECFS_STATE=$work/state try
 
+SECFS_STATE=$work/state "source tree/contrib/quickstart.sh" "source tree" &>"$work/transcript" || true
+expect 'is not empty'
+
 mknod -m 666 /mnt/fuse c 10 229
 mount --bind /mnt/fuse /dev/fuse
 chown -R nobody "$work/source tree" "$work/home"

@@ -37,6 +37,8 @@ class Section:
     mode: int = 0o600
     owner: int = 0
     stamps: dict[int, int] = field(default_factory=dict)  # every other word is zero
+    # Made permanent and left mapped: until it moves to disk, only fsync is promised to save it.
+    needs_fsync: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass
@@ -115,7 +117,7 @@ class Series:
     def make_permanent(self) -> Action:
         name, size = self.add("PAGFIL")
         offset, stamp = self.stamp(name)
-        stays_mapped = self.random.random() < 0.5
+        stays_mapped = self.model.sections[name].needs_fsync = self.random.random() < 0.5
 
         def action() -> None:
             fd = os.open(path(f"{name},size={size}"), os.O_RDWR | os.O_CREAT, 0o600)
@@ -190,11 +192,14 @@ class Series:
         if not (name := self.pick("PAGFIL", "FILE")):
             return None
         offset, stamp = self.stamp(name)
+        needs_fsync = self.model.sections[name].needs_fsync
 
         def action() -> None:
             with open(path(name), "r+b") as file, mmap.mmap(file.fileno(), 0) as memory:
                 memory[offset:offset + len(stamp)] = stamp
                 memory.flush()
+                if needs_fsync:
+                    os.fsync(file.fileno())
         return action
 
     def write_and_fsync(self) -> Action | None:
