@@ -152,16 +152,20 @@ static void set_immutable(int fd, bool immutable)
     check_ok(ioctl(fd, FS_IOC_SETFLAGS, &flags));
 }
 
-static void check_every_change_fails_with(int error)
+static void check_every_change_fails(void)
 {
-    check_errno(open("mnt/system/NEW,size=4K", O_WRONLY | O_CREAT, 0600), error);
-    check_errno(truncate("mnt/system/KEPT", 9 * MIB), error);
-    check_errno(truncate("mnt/system/KEPT", 1), error);
-    check_errno(chmod("mnt/system/KEPT", 0400), error);
-    check_errno(set_attribute("mnt/system/KEPT", XATTR_IDENT, "1.0"), error);
-    check_errno(rename("mnt/system/KEPT", "mnt/system/OTHER"), error);
-    check_errno(unlink("mnt/system/KEPT"), error);
-    check_errno(set_attribute("mnt/system", XATTR_RESERVE_PREFIX "R", "size=2M,allocate"), error);
+    check_errno(open("mnt/system/NEW,size=4K", O_WRONLY | O_CREAT, 0600), EIO);
+    check_errno(truncate("mnt/system/KEPT", 9 * MIB), EIO);
+    check_errno(chmod("mnt/system/KEPT", 0400), EIO);
+    check_errno(rename("mnt/system/KEPT", "mnt/system/OTHER"), EIO);
+    check_errno(unlink("mnt/system/KEPT"), EIO);
+    check_errno(set_attribute("mnt/system", XATTR_RESERVE_PREFIX "R", "size=2M,allocate"), EIO);
+    /* These first ask whether the section is mapped. A dead disk cannot say, which counts as yes.
+     */
+    check_eq(truncate("mnt/system/KEPT", 1), -1);
+    check(errno == EIO || errno == EBUSY);
+    check_eq(set_attribute("mnt/system/KEPT", XATTR_IDENT, "1.0"), -1);
+    check(errno == EIO || errno == EBUSY);
 }
 
 MOUNT_TEST(disk, a_commit_that_fails_changes_nothing_and_the_next_one_works, .unstarted = true)
@@ -170,7 +174,7 @@ MOUNT_TEST(disk, a_commit_that_fails_changes_nothing_and_the_next_one_works, .un
     const char *before = snapshot();
     int journal = check_ok(open("state/catalog.db-wal", O_RDONLY));
     set_immutable(journal, true);
-    check_every_change_fails_with(EIO);
+    check_every_change_fails();
     check_temporary_sections_work();
     check_str(snapshot(), before);
 
@@ -192,7 +196,7 @@ MOUNT_TEST(disk, a_dead_disk_gives_eio_and_leaves_temporary_sections_working, .u
 
     check_errno(fsync(section), EIO);
     close(section);
-    check_every_change_fails_with(EIO);
+    check_every_change_fails();
     check_temporary_sections_work();
     check_str(listing("mnt/system"), "KEPT");
 

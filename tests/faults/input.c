@@ -73,16 +73,10 @@ static void *be_refused(void *path)
     return NULL;
 }
 
-/* Each refusal is remembered for its thread, so some come from threads of their own. */
-static void flood(unsigned first, unsigned count, unsigned threads)
+static void flood(unsigned first, unsigned count)
 {
-    char path[128] = "mnt/system/NEW";
+    char path[128];
     AS (ALICE) {
-        for (unsigned i = 0; i < threads; i++) {
-            pthread_t thread;
-            check_eq(pthread_create(&thread, NULL, be_refused, path), 0);
-            check_eq(pthread_join(thread, NULL), 0);
-        }
         for (unsigned i = first; i < first + count; i++) {
             snprintf(path, sizeof(path), "mnt/group/NONE%u@1.%u+", i, i);
             check_errno(open(path, O_RDWR), ENOENT);
@@ -106,21 +100,37 @@ MOUNT_TEST(input, a_flood_of_refusals_costs_bounded_memory_and_a_bounded_log, .s
     enum {
         WARM_UP = 2000,
         FLOOD = 8000,
-        THREADS = 4500,
         LINES_A_SECOND = 20
     };
     double start = seconds_now();
     create("mnt/system/THERE", 0600);
     const char *groups = listing("mnt/groups");
-    flood(0, WARM_UP, THREADS);
+    flood(0, WARM_UP);
     long before = daemon_memory();
-    flood(WARM_UP, FLOOD, THREADS);
+    flood(WARM_UP, FLOOD);
 
     /* That is less than the smallest allocation for each call of any one sort. */
     check(daemon_memory() - before < 32L * FLOOD, "from %ld to %ld", before, daemon_memory());
     long lines = strtol(shell(ROOT, "wc -l <daemon.log"), NULL, 10);
     check(lines > 0 && lines < 100 + LINES_A_SECOND * (seconds_now() - start), "%ld lines", lines);
     check_str(listing("mnt/groups"), groups);
+}
+
+/* The daemon keeps the cause of each thread's last refusal, in about 400 bytes. */
+SANDBOX_TEST(input, refusals_of_ever_new_threads_cost_bounded_memory, .seconds = 180)
+{
+    daemon_start(.env = {SMALL_QUARANTINE});
+    create("mnt/system/THERE", 0600);
+    flood(0, 500);
+    long before = daemon_memory();
+    AS (ALICE) {
+        for (int i = 0; i < 12000; i++) {
+            pthread_t thread;
+            check_eq(pthread_create(&thread, NULL, be_refused, "mnt/system/NEW"), 0);
+            check_eq(pthread_join(thread, NULL), 0);
+        }
+    }
+    check(daemon_memory() - before < (long)(3 * MIB), "from %ld to %ld", before, daemon_memory());
 }
 
 MOUNT_TEST(input, a_name_cannot_forge_a_log_line_or_reach_into_the_catalogue)
@@ -192,6 +202,9 @@ MOUNT_TEST(input, a_value_that_could_mean_two_things_is_refused)
     create("mnt/system/A", 0600);
     check_errno(set_attribute("mnt/system/A", XATTR_PROTECTION, "0660"), EINVAL);
     check_errno(set_attribute("mnt/system/A", XATTR_PROTECTION, "G:R,G:W"), EINVAL);
+    /* Read as a mask in binary, these two bytes would let the world write. */
+    set_attribute("mnt/system/A", XATTR_PROTECTION, "W\r");
+    check_str(attribute("mnt/system/A", XATTR_PROTECTION), "S:RWE,O:RWE,G:,W:");
     check_errno(set_attribute("mnt/system/A", XATTR_IDENT, "1,2"), EINVAL);
     check_errno(set_attribute("mnt/system/A", XATTR_IDENT, "1.2\n3.4"), EINVAL);
 }

@@ -1,4 +1,5 @@
 /* What a new daemon makes of the sections and mappers that the last one left. */
+#include <sys/file.h>
 #include <sys/mount.h>
 
 #include "tests/faults/support.h"
@@ -236,6 +237,19 @@ CACHED_TEST(restart, a_crash_cuts_cached_mappers_off_and_tells_them_when_they_sy
     check_eq(msync(permanent, 4 * KIB, MS_SYNC), -1);
     check_str(listing("mnt/system"), "A");
     check_str(read_text("mnt/system/A"), "synced");
+}
+
+PASSTHROUGH_TEST(restart, an_old_descriptor_keeps_its_section_but_not_its_lock)
+{
+    int old = check_ok(open("mnt/system/A,size=4K", O_RDWR | O_CREAT, 0666));
+    check_ok(flock(old, LOCK_EX));
+    daemon_restart();
+    check_errno(read(old, &(char){0}, 1), ENOTCONN);
+    int new = check_ok(open("mnt/system/A", O_RDWR));
+    check_ok(flock(new, LOCK_EX | LOCK_NB));
+    check_ok(close(new));
+    close(old);
+    check_mount_empties();
 }
 
 MOUNT_TEST(restart, crashes_pile_up_no_mounts)

@@ -16,7 +16,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         REQUIRE(status == STATUS_IVPROTECT && mask == 0xFA30);
         return 0;
     }
-    uint16_t again = mask;
+    /* An attribute may also be a mask in binary, but text must never be taken for one. */
+    uint16_t again = 0xFA30;
+    status = protection_parse_attribute(input_text(data, size), &again);
+    REQUIRE(status == STATUS_OK ? again == mask : size == 2 && again == 0xFA30);
+
+    again = mask;
     REQUIRE(protection_parse(input_text(data, size), &again) == STATUS_OK && again == mask);
 
     /* The text drops the delete bits, so it is the access that must come back. */
