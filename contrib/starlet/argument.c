@@ -34,9 +34,11 @@ static bool accessible(const void *at, size_t length, bool write)
     if (!at || start + length < start) {
         return false;
     }
+    /* Most arguments are local variables, and the page that this frame is on needs no asking. */
+    uintptr_t own_page = (uintptr_t)__builtin_frame_address(0) / page;
     for (uintptr_t word = start & ~(uintptr_t)3; word < start + length;
          word = (word | (page - 1)) + 1) {
-        if (!word_accessible(word, write)) {
+        if (word / page != own_page && !word_accessible(word, write)) {
             return false;
         }
     }

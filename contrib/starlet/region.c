@@ -10,11 +10,11 @@
 #define P1_START 0x40000000U
 #define P2_START 0x80000000U
 
-/* Clear of the null page, and of the last 64 KiB of P1, where AddressSanitizer's shadow starts. */
+/* Room for the null page, for an anchor, and for AddressSanitizer's shadow at the top of P1. */
 #define MARGIN 0x10000U
 
 /* Above a program that is not position-independent, which is loaded at 4 MiB. */
-#define P0_ORIGIN 0x4000000U
+#define P0_ORIGIN (0x4000000U + MARGIN)
 
 /* Below where the kernel puts programs, heaps, libraries and stacks. */
 #define P2_CEILING ((uintptr_t)1 << 46)
@@ -34,8 +34,8 @@ static struct region standard[] = {
     [VA$C_P2] = {.id = VA$C_P2,
                  .bounds = {P2_START, SYSTEM_SPACE},
                  .usable = {P2_START, P2_CEILING},
-                 .origin = P2_START,
-                 .next = P2_START},
+                 .origin = P2_START + MARGIN,
+                 .next = P2_START + MARGIN},
 };
 
 /* In address order. Ids are never used twice. */

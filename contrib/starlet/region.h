@@ -18,6 +18,7 @@ struct region {
     bool descending;
     bool created;
     bool shared_tables;
+    bool anchored;
     struct region *link;
 };
 

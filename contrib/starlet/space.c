@@ -122,12 +122,26 @@ static int expand_to_fit(struct region *region, const struct source *source, str
 }
 
 /*
+ * Keeps one page without access beside a region's origin. Else the kernel would free and rebuild
+ * three levels of page tables whenever its only section is unmapped and mapped again.
+ */
+static void anchor(struct region *region)
+{
+    if (!region->created && !region->anchored) {
+        uintptr_t start = region->descending ? region->origin : region->origin - size_of_page();
+        map_if_free((struct span){start, start + size_of_page()}, NULL);
+        region->anchored = true;
+    }
+}
+
+/*
  * A huge page needs its address and its offset to agree. A created region is sized for its
  * sections, so it is padded only if it has shared page tables, as on OpenVMS.
  */
 static int expand(struct region *region, const struct source *source, size_t length,
                   struct span *pages)
 {
+    anchor(region);
     if (source->fd >= 0 && length >= huge_page() && (!region->created || region->shared_tables)) {
         struct fit huge = {length, huge_page(), source->offset % huge_page()};
         int status = expand_to_fit(region, source, huge, pages);
