@@ -171,22 +171,26 @@ static enum status establish(struct site *site, unsigned access, struct opening 
 
     table_unlock();
     enum status status = build(site);
-    int mappable = section->store == STORE_DISK ? site->disk : site->memory;
-    if (status == STATUS_OK && section->file >= 0) {
-        mappable = userfile_can_pass(&section->record, section->file) ? section->file : -1;
-    }
+    bool can_pass = section->file >= 0 && userfile_can_pass(&section->record, section->file);
+    cleanup_fd(&site->memory);
+    cleanup_fd(&site->disk);
     table_lock();
     if (status != STATUS_OK) {
         free(handle);
         return status;
     }
     table_add(section);
-    if (handle) {
-        route_choose(section, mappable);
-        route_add_handle(site->caller, section, handle, access, opening);
-    } else {
+    if (!handle) {
         route_drop(section);
+        return STATUS_OK;
     }
+    if (section->store == STORE_NONE) {
+        route_choose_foreign(section, can_pass);
+    } else {
+        /* Should the file not open again just now, the route is the cached one. */
+        route_choose_stored(site->caller, section);
+    }
+    route_add_handle(site->caller, section, handle, access, opening);
     return STATUS_OK;
 }
 
@@ -223,8 +227,6 @@ enum status sections_create(struct caller *caller, const struct creation *creati
     if (status == STATUS_OK) {
         status = establish(&site, creation->access, opening);
     }
-    cleanup_fd(&site.memory);
-    cleanup_fd(&site.disk);
     if (status == STATUS_OK) {
         section_view(site.section, view);
     } else {

@@ -9,7 +9,6 @@
 #include "core/host.h"
 #include "core/lifetime.h"
 #include "core/log.h"
-#include "core/persist.h"
 #include "core/recall.h"
 #include "core/route.h"
 #include "core/rules/protection.h"
@@ -138,7 +137,7 @@ static enum status file_open(struct caller *caller, uint64_t id, unsigned access
             return status;
         }
         section->file = take_fd(&fd);
-        route_choose(section, can_pass ? section->file : -1);
+        route_choose_foreign(section, can_pass);
     }
     return handle_add(caller, section, access, opening);
 }
@@ -161,19 +160,14 @@ static enum status frames_open(struct caller *caller, uint64_t id, unsigned acce
         return STATUS_NOSUCHDEV;
     }
     if (LIST_EMPTY(&claim.section->handles)) {
-        route_choose(claim.section, -1);
+        route_choose_foreign(claim.section, false);
     }
     return handle_add(caller, claim.section, access, opening);
 }
 
 static enum status store_route(struct caller *caller, struct section *section)
 {
-    int fd = -1;
-    enum status status = persist_open(caller, section, O_RDONLY, &fd);
-    if (status == STATUS_OK) {
-        route_choose(section, fd);
-    }
-    cleanup_fd(&fd);
+    enum status status = route_choose_stored(caller, section);
     /* The page cache would be a second copy of what those mappers share. */
     if (status == STATUS_OK && section->route == ROUTE_CACHED && lifetime_is_mapped(section)) {
         return caller_refuse(caller, STATUS_INUSE,

@@ -8,22 +8,10 @@
 #include "core/cleanup.h"
 #include "core/host.h"
 #include "core/log.h"
+#include "core/persist.h"
 #include "core/rules/protection.h"
 #include "core/store.h"
 #include "core/userfile.h"
-
-/*
- * A lease does not count an O_PATH descriptor, so a registration that a dead daemon leaves behind
- * does not pass for a user. Early kernels with passthrough take only an open file.
- */
-static int backing_add(int fd)
-{
-    char link[32];
-    snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
-    AUTO_CLOSE int path = open(link, O_PATH | O_CLOEXEC);
-    int backing = path < 0 ? -1 : host.kernel.backing_add(path);
-    return backing > 0 ? backing : host.kernel.backing_add(fd);
-}
 
 /* Passthrough is tried out, because the kernel offers it whatever the daemon's privilege. */
 static const char *passthrough_obstacle(void)
@@ -70,9 +58,36 @@ void sections_choose_mode(const struct kernel *kernel, const char *obstacle)
     log_notice("%s mode: %s", host.passthrough ? "passthrough" : "cached", reason);
 }
 
-void route_choose(struct section *section, int fd)
+/*
+ * A lease does not count an O_PATH descriptor, so such a registration does not pass for a user,
+ * even when a dead daemon leaves it behind. Early kernels with passthrough take only an open file.
+ */
+static enum status backing_register(struct caller *caller, struct section *section, int flags)
 {
-    section->backing = host.passthrough && fd >= 0 ? backing_add(fd) : -1;
+    AUTO_CLOSE int fd = -1;
+    enum status status = persist_open(caller, section, flags, &fd);
+    if (status == STATUS_OK && host.passthrough) {
+        section->backing = host.kernel.backing_add(fd);
+        /* On disk it would pin an inode, and hide that the file has been removed or cut. */
+        section->backing_stays = flags == O_PATH && section->store != STORE_DISK;
+    }
+    return status;
+}
+
+enum status route_choose_stored(struct caller *caller, struct section *section)
+{
+    enum status status =
+        section->backing > 0 ? STATUS_OK : backing_register(caller, section, O_PATH);
+    if (status == STATUS_OK && section->backing <= 0 && host.passthrough) {
+        status = backing_register(caller, section, O_RDONLY);
+    }
+    section->route = section->backing > 0 ? ROUTE_PASSTHROUGH : ROUTE_CACHED;
+    return status;
+}
+
+void route_choose_foreign(struct section *section, bool can_pass)
+{
+    section->backing = host.passthrough && can_pass ? host.kernel.backing_add(section->file) : 0;
     if (section->backing > 0) {
         section->route = ROUTE_PASSTHROUGH;
     } else {
@@ -123,7 +138,7 @@ void route_remove_handle(struct handle *handle)
     section->maybe_mapped |= section->route == ROUTE_PASSTHROUGH && (handle->access & ACCESS_READ);
     LIST_REMOVE(handle, link);
     free(handle);
-    if (LIST_EMPTY(&section->handles)) {
+    if (LIST_EMPTY(&section->handles) && !section->backing_stays) {
         route_drop(section);
     }
 }

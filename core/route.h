@@ -6,8 +6,11 @@
 
 #include "core/table.h"
 
-/* `fd` is the file to pass mappings through to, which is not kept, or -1 if there is none. */
-void route_choose(struct section *section, int fd);
+/* For bytes in one of the stores. Fails if the backing file is missing or short. */
+enum status route_choose_stored(struct caller *caller, struct section *section);
+
+/* For page frames, or a file section that has its file open. */
+void route_choose_foreign(struct section *section, bool can_pass);
 
 /* Also closes the user's file. */
 void route_drop(struct section *section);

@@ -31,7 +31,8 @@ struct section {
     /* Constant while there is a handle. */
     enum route route;
     int backing;
-    int file; /* the user's, or -1 */
+    bool backing_stays; /* registered between handles too, which saves each open a few calls */
+    int file;           /* the user's, or -1 */
 
     /* The lock guards the rest. */
     LIST_HEAD(, handle) handles;
