@@ -1,4 +1,7 @@
 /* The daemon dies at each step of each change. Afterwards the change is whole, or not there. */
+#include <glob.h>
+#include <sys/mount.h>
+
 #include "tests/faults/support.h"
 
 #define A "mnt/system/A"
@@ -23,8 +26,11 @@ static int let_go(void)
     return result;
 }
 
+/* A kill loses no write, so the state can be on a tmpfs, where syncs take no time. */
 static void begin(const struct change *change, int point)
 {
+    check(mkdir("state", 0700) == 0 || errno == EEXIST);
+    check_ok(mount("tmpfs", "state", "tmpfs", 0, "mode=0700"));
     daemon_start();
     write_text("mnt/system/BYSTANDER", "unharmed");
     if (change->prepare) {
@@ -51,11 +57,17 @@ static const char *recover(const struct change *change)
     check_contains(found, "'unharmed'");
 
     let_go();
-    shell(ROOT, "rm -f mnt/system/*");
+    glob_t sections;
+    check_eq(glob("mnt/system/*", 0, NULL, &sections), 0);
+    for (size_t i = 0; i < sections.gl_pathc; i++) {
+        /* A temporary section may have gone since it was listed. */
+        check(unlink(sections.gl_pathv[i]) == 0 || errno == ENOENT);
+    }
+    globfree(&sections);
     removexattr("mnt/system", RESERVED);
     check_mount_empties();
     daemon_stop();
-    remove_state();
+    check_ok(umount2("state", MNT_DETACH));
     return found;
 }
 

@@ -4,6 +4,9 @@
 #include "core/rules/size.h"
 #include "tests/faults/support.h"
 
+/* For a daemon whose memory is measured: ASan would hold on to what is freed. */
+#define NO_QUARANTINE "ASAN_OPTIONS=quarantine_size_mb=0:thread_local_quarantine_size_kb=0"
+
 MOUNT_TEST(input, a_size_that_overflows_is_refused_and_changes_nothing)
 {
     write_text("mnt/system/A,size=4K", "kept");
@@ -95,7 +98,7 @@ static void flood(unsigned first, unsigned count)
 }
 
 MOUNT_TEST(input, a_flood_of_refusals_costs_bounded_memory_and_a_bounded_log, .seconds = 180,
-           .daemon.env = {SMALL_QUARANTINE})
+           .daemon.env = {NO_QUARANTINE})
 {
     enum {
         WARM_UP = 2000,
@@ -119,7 +122,7 @@ MOUNT_TEST(input, a_flood_of_refusals_costs_bounded_memory_and_a_bounded_log, .s
 /* The daemon keeps the cause of each thread's last refusal, in about 400 bytes. */
 SANDBOX_TEST(input, refusals_of_ever_new_threads_cost_bounded_memory, .seconds = 180)
 {
-    daemon_start(.env = {SMALL_QUARANTINE});
+    daemon_start(.env = {NO_QUARANTINE});
     create("mnt/system/THERE", 0600);
     flood(0, 500);
     long before = daemon_memory();

@@ -8,6 +8,9 @@
 
 #include "tests/faults/support.h"
 
+/* ASan's default would grow to 256 MiB, and hide what the daemon itself holds. */
+#define SMALL_QUARANTINE "ASAN_OPTIONS=quarantine_size_mb=1"
+
 #define PROCESSES 64
 #define NAMES 12
 #define MAPPINGS 4

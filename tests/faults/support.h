@@ -6,9 +6,6 @@
 
 #define STAFF_DIRECTORY "mnt/groups/" TEXT(STAFF)
 
-/* For the daemon's environment, where its memory is measured: ASan holds on to what is freed. */
-#define SMALL_QUARANTINE "ASAN_OPTIONS=quarantine_size_mb=1"
-
 /* The number in that environment variable, which lengthens a test or repeats one. */
 uint64_t setting(const char *variable, uint64_t otherwise);
 
