@@ -113,7 +113,7 @@ enum status protection_parse_attribute(struct text value, uint16_t *mask)
     if (is_text == is_mask || (is_text && memchr(bytes, '0', 2))) {
         return STATUS_IVPROTECT;
     }
-    *mask = is_text ? as_text : (uint16_t)(bytes[0] << 8 | bytes[1]);
+    *mask = (uint16_t)(is_text ? as_text : bytes[0] << 8 | bytes[1]);
     return STATUS_OK;
 }
 
