@@ -38,6 +38,18 @@ static size_t within(const struct record *record, size_t size, uint64_t offset)
     return size < left ? size : (size_t)left;
 }
 
+/* Whether a read at that offset begins a new fault cluster. */
+static bool cluster_advance(struct section *section, uint64_t offset)
+{
+    uint64_t cluster = section->record.cluster;
+    if (cluster == 0 ||
+        (offset < section->cluster_end && section->cluster_end - offset <= cluster)) {
+        return false;
+    }
+    section->cluster_end = offset + cluster;
+    return true;
+}
+
 enum status sections_read(struct caller *caller, struct handle *handle, void *buffer, size_t *size,
                           uint64_t offset, bool for_cache)
 {
@@ -45,6 +57,7 @@ enum status sections_read(struct caller *caller, struct handle *handle, void *bu
     const struct record *record = &target.record;
     table_lock();
     enum status status = target_take(caller, handle->section, *size, &target);
+    bool fetch = status == STATUS_OK && cluster_advance(handle->section, offset);
     table_unlock();
     /* No store would reach that copy. On EINVAL, programs that splice fall back on read. */
     if (for_cache && handle->section->route != ROUTE_CACHED) {
@@ -54,6 +67,9 @@ enum status sections_read(struct caller *caller, struct handle *handle, void *bu
     *size = within(record, *size, offset);
     if (status != STATUS_OK || *size == 0) {
         return status;
+    }
+    if (fetch) {
+        userfile_fetch_cluster(record, target.file, offset);
     }
     if (record->origin) {
         return userfile_read(record, target.file, buffer, *size, offset);

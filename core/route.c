@@ -101,6 +101,7 @@ void route_drop(struct section *section)
         host.kernel.backing_drop(section->backing);
     }
     section->backing = 0;
+    section->cluster_end = 0;
     if (section->file >= 0) {
         struct charge charge = section->charge;
         charge.amounts[RESOURCE_DESCRIPTORS] = 0;

@@ -40,6 +40,7 @@ struct section {
     struct reserve *reserve;
     void *locked; /* see bytes_lock */
     struct timespec accessed, modified, changed;
+    uint64_t cluster_end; /* of the last one that was read ahead, or 0 */
     bool was_cached;
     bool was_writable;
 

@@ -9,7 +9,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
-#include <sys/uio.h>
 #include <sys/vfs.h>
 
 #include "core/acting.h"
@@ -337,15 +336,9 @@ bool userfile_can_pass(const struct record *record, int fd)
            size_round_up((uint64_t)file.st_size, BLOCK_BYTES) == record->size;
 }
 
-/* A read that misses the file's cache brings in one cluster, in place of the kernel's guess. */
-static void cluster_fetch(const struct record *record, int fd, uint64_t offset, size_t size)
+void userfile_fetch_cluster(const struct record *record, int fd, uint64_t offset)
 {
-    char last;
     posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
-    if (preadv2(fd, &(struct iovec){&last, 1}, 1, (off_t)(record->offset + offset + size - 1),
-                RWF_NOWAIT) >= 0) {
-        return;
-    }
     uint64_t end =
         record->cluster < record->size - offset ? offset + record->cluster : record->size;
     for (uint64_t at = offset; at < end; at += READAHEAD_PIECE) {
@@ -359,9 +352,6 @@ enum status userfile_read(const struct record *record, int fd, void *buffer, siz
 {
     if (!acting_begin(&record->origin->creator)) {
         return STATUS_NOPRIV;
-    }
-    if (record->cluster > 0) {
-        cluster_fetch(record, fd, offset, size);
     }
     enum status status = bytes_read(fd, buffer, size, record->offset + offset);
     acting_end();

@@ -40,5 +40,8 @@ enum status userfile_read(const struct record *record, int fd, void *buffer, siz
 enum status userfile_write(const struct record *record, int fd, const void *buffer, size_t size,
                            uint64_t offset);
 
+/* Starts reading one fault cluster into the file's cache, in place of the kernel's own guess. */
+void userfile_fetch_cluster(const struct record *record, int fd, uint64_t offset);
+
 /* Does not wait: the last close of a file can write it out or free it, so a worker does that. */
 void userfile_close(int fd, uid_t owner);
