@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/bytes.h"
+#include "core/cleanup.h"
 #include "core/clock.h"
 #include "core/host.h"
 #include "core/persist.h"
@@ -18,6 +19,22 @@
 static const uint64_t delays[STAGES + 1] = {0, MILLISECOND, 20 * MILLISECOND, 500 * MILLISECOND};
 static TAILQ_HEAD(, section) suspects[STAGES + 1];
 
+/* A section that is attached over and over is probed at each lookup. Its file stays open for that.
+ */
+static struct {
+    const struct section *section;
+    int fd;
+} hot = {NULL, -1};
+
+static void hot_set(const struct section *section)
+{
+    if (hot.section != section) {
+        cleanup_fd(&hot.fd);
+        hot.section = section;
+        hot.fd = -1;
+    }
+}
+
 bool lifetime_start(void)
 {
     for (unsigned stage = 1; stage <= STAGES; stage++) {
@@ -31,6 +48,9 @@ static void suspect(struct section *section, unsigned stage)
 {
     if (section->stage != 0) {
         TAILQ_REMOVE(&suspects[section->stage], section, suspects);
+    }
+    if (hot.section == section) {
+        hot_set(NULL);
     }
     section->stage = stage;
     if (stage == 0) {
@@ -111,8 +131,13 @@ static enum store_use probe(struct section *section)
     if (!section->maybe_mapped || section->store == STORE_NONE) {
         return USE_NONE;
     }
-    enum store_use use = store_probe(section->store, section->record.id,
-                                     section->watched ? ENTRY_PROBE : ENTRY_FILE);
+    bool keep = section->watched && section->stage == 1;
+    if (keep) {
+        hot_set(section);
+    }
+    enum store_use use =
+        store_probe(section->store, section->record.id, section->watched ? ENTRY_PROBE : ENTRY_FILE,
+                    keep ? &hot.fd : NULL);
     if (use == USE_NONE || use == USE_UNKNOWABLE) {
         section->maybe_mapped = false;
         return USE_NONE;

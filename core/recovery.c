@@ -63,7 +63,7 @@ static bool pending_resolve(uint64_t id)
         return true;
     }
     /* It was deleted, and is charged for as long as its mappers stay. */
-    if (store_probe(STORE_DISK, id, ENTRY_FILE) == USE_SOME &&
+    if (store_probe(STORE_DISK, id, ENTRY_FILE, NULL) == USE_SOME &&
         store_read_label(STORE_DISK, id, &record)) {
         record.deleted = true;
         return row_take(&record);

@@ -27,7 +27,7 @@ static const char *passthrough_obstacle(void)
     if (backing > 0) {
         host.kernel.backing_drop(backing);
     }
-    bool leases = store_probe(STORE_MEMORY, id, ENTRY_FILE) != USE_UNKNOWABLE;
+    bool leases = store_probe(STORE_MEMORY, id, ENTRY_FILE, NULL) != USE_UNKNOWABLE;
     store_remove(STORE_MEMORY, id, ENTRY_FILE);
     if (backing <= 0) {
         return error == EPERM ? "passthrough needs CAP_SYS_ADMIN"

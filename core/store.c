@@ -216,9 +216,12 @@ static int probe_open(enum store store, uint64_t id)
     return entry_open(store, id, ENTRY_PROBE, O_RDONLY);
 }
 
-enum store_use store_probe(enum store store, uint64_t id, enum store_entry by)
+enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, int *kept)
 {
-    AUTO_CLOSE int fd = by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY);
+    AUTO_CLOSE int fd = kept ? take_fd(kept) : -1;
+    if (fd < 0) {
+        fd = by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY);
+    }
     if (fd < 0) {
         return errno == ENOENT ? USE_NONE : errno == EIO ? USE_UNKNOWABLE : USE_UNKNOWN;
     }
@@ -226,8 +229,11 @@ enum store_use store_probe(enum store store, uint64_t id, enum store_entry by)
     if (fcntl(fd, F_SETLEASE, F_WRLCK) == 0) {
         return USE_NONE;
     }
-    if (errno == EAGAIN) {
-        return USE_SOME;
+    if (errno != EAGAIN) {
+        return errno == ENOMEM ? USE_UNKNOWN : USE_UNKNOWABLE;
     }
-    return errno == ENOMEM ? USE_UNKNOWN : USE_UNKNOWABLE;
+    if (kept) {
+        *kept = take_fd(&fd);
+    }
+    return USE_SOME;
 }

@@ -1,6 +1,6 @@
 /*
  * Backing files. Each is named by its section's id and carries the record as a label. Nothing here
- * keeps a descriptor or takes a lock.
+ * takes a lock.
  */
 #pragma once
 
@@ -58,5 +58,8 @@ enum store_use {
     USE_UNKNOWABLE,
 };
 
-/* Whether any process has the file open or mapped, which the kernel tells by refusing a lease. */
-enum store_use store_probe(enum store store, uint64_t id, enum store_entry by);
+/*
+ * Whether any process has the file open or mapped, which the kernel tells by refusing a lease.
+ * Unless `kept` is NULL, a file that is in use stays open in it for the next probe.
+ */
+enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, int *kept);

@@ -15,6 +15,7 @@
 
 #define HEADER_ROOM 4096U
 #define TICK MILLISECOND
+#define SIGNAL_LATENCY (10 * MILLISECOND)
 #define RECHECK (MILLISECOND / 5)
 
 enum reading {
@@ -50,18 +51,40 @@ static uint64_t earlier(uint64_t a, uint64_t b)
     return a < b ? a : b;
 }
 
+enum event {
+    EVENT_SIGNAL,
+    EVENT_REQUEST,
+    EVENT_NEWS,
+    EVENT_COUNT,
+};
+
+/* News is not worth waking for when core is about to be tended anyway. */
+static void sleep_until(struct pollfd events[EVENT_COUNT], uint64_t now, uint64_t until, bool news)
+{
+    struct timespec timeout = clock_timespec(until > now ? until - now : 0);
+    events[EVENT_NEWS].revents = 0;
+    backlog_before_read();
+    if (ppoll(events, news ? EVENT_COUNT : EVENT_NEWS, until == NEVER ? NULL : &timeout, NULL) >=
+            0 &&
+        !events[EVENT_REQUEST].revents) {
+        backlog_got_nothing();
+    }
+}
+
 enum loop_end loop_run(const struct loop *loop)
 {
-    struct pollfd events[] = {
-        {.fd = loop->signals, .events = POLLIN},
-        {.fd = loop->device, .events = POLLIN},
-        {.fd = sections_news_fd(), .events = POLLIN},
+    struct pollfd events[EVENT_COUNT] = {
+        [EVENT_SIGNAL] = {.fd = loop->signals, .events = POLLIN},
+        [EVENT_REQUEST] = {.fd = loop->device, .events = POLLIN, .revents = POLLIN},
+        [EVENT_NEWS] = {.fd = sections_news_fd(), .events = POLLIN},
     };
     uint64_t last_served = 0;
     uint64_t last_tended = 0;
+    uint64_t last_slept = 0;
     uint64_t due = 0; /* when core next wants tending */
-    for (;;) {
-        enum reading reading = read_one(loop->device);
+    while (!events[EVENT_SIGNAL].revents) {
+        enum reading reading =
+            events[EVENT_REQUEST].revents ? read_one(loop->device) : READING_EMPTY;
         if (reading == READING_ENDED) {
             return LOOP_UNMOUNTED;
         }
@@ -75,29 +98,24 @@ enum loop_end loop_run(const struct loop *loop)
             due = earlier(due, last_tended + TICK);
         }
         if (now >= due) {
-            if (poll(events, 1, 0) > 0) {
-                return LOOP_SIGNALLED;
-            }
             due = sections_tend();
             last_tended = now;
         }
-        if (reading == READING_SERVED) {
+        if (reading == READING_SERVED || now - last_served < loop->poll) {
+            events[EVENT_REQUEST].revents = POLLIN;
+            if (now - last_slept > SIGNAL_LATENCY) {
+                poll(events, 1, 0);
+                last_slept = now;
+            } else if (reading == READING_EMPTY) {
+                /* The client that was just answered may be waiting for this very processor. */
+                sched_yield();
+            }
             continue;
         }
-        if (now - last_served < loop->poll) {
-            /* The client that was just answered may be waiting for this very processor. */
-            sched_yield();
-            continue;
-        }
-
-        /* News is not worth waking for when core is about to be tended anyway. */
         uint64_t until = postponed || loop->done ? earlier(due, now + RECHECK) : due;
-        struct timespec timeout = clock_timespec(until > now ? until - now : 0);
-        nfds_t count = due <= now + TICK ? 2 : 3;
-        events[2].revents = 0;
-        ppoll(events, count, until == NEVER ? NULL : &timeout, NULL);
-        if (events[0].revents || events[2].revents) {
-            due = 0;
-        }
+        sleep_until(events, now, until, due > now + TICK);
+        last_slept = clock_now();
+        due = events[EVENT_NEWS].revents ? 0 : due;
     }
+    return LOOP_SIGNALLED;
 }
