@@ -2,7 +2,7 @@
  * Six users make random calls, one at a time. Each result, and then the whole mount, must be as
  * the model says.
  *
- *     SECFS_MODEL_STEPS=200000   the long form
+ *     SECFS_MODEL_STEPS=50000    the long form
  *     SECFS_TEST_SEED=N          other choices
  */
 #include <limits.h>
