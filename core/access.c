@@ -29,6 +29,13 @@ enum status access_check_space(struct caller *caller, uint32_t space)
                          caller->who.uid, space);
 }
 
+enum status access_read_path(struct caller *caller, uint32_t space, const char *name,
+                             struct path *path)
+{
+    enum status status = access_check_space(caller, space);
+    return status != STATUS_OK ? status : path_parse(text_of(name), path);
+}
+
 static bool grants(const struct record *record, unsigned categories, unsigned access)
 {
     return (protection_grants(record->protection, categories) & access) == access;

@@ -2,11 +2,16 @@
 #pragma once
 
 #include "core/record.h"
+#include "core/rules/path.h"
 
 /* Root, or the user who mounted. */
 bool access_is_operator(const struct caller *caller);
 
 enum status access_check_space(struct caller *caller, uint32_t space);
+
+/* Parses a name in a name space that the caller may enter. */
+enum status access_read_path(struct caller *caller, uint32_t space, const char *name,
+                             struct path *path);
 
 /* The protection, and whether the section can be written at all. */
 enum status access_check_open(struct caller *caller, const struct record *record, unsigned access);

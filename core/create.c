@@ -199,8 +199,7 @@ enum status sections_create(struct caller *caller, const struct creation *creati
 {
     struct path path;
     struct record record;
-    enum status status = access_check_space(caller, creation->space);
-    status = status != STATUS_OK ? status : path_parse(text_of(creation->name), &path);
+    enum status status = access_read_path(caller, creation->space, creation->name, &path);
     status = status != STATUS_OK ? status : record_draw(caller, creation, &path, &record);
     if (status != STATUS_OK) {
         return status;

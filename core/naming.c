@@ -38,8 +38,7 @@ static enum status select_for_removal(struct caller *caller, struct claim *claim
 enum status sections_delete(struct caller *caller, uint32_t space, const char *name)
 {
     struct path path;
-    enum status status = access_check_space(caller, space);
-    status = status != STATUS_OK ? status : path_parse(text_of(name), &path);
+    enum status status = access_read_path(caller, space, name, &path);
     if (status != STATUS_OK) {
         return status;
     }
@@ -83,8 +82,7 @@ enum status sections_rename(struct caller *caller, uint32_t space, const char *f
 {
     struct path old;
     struct path new;
-    enum status status = access_check_space(caller, space);
-    status = status != STATUS_OK ? status : path_parse(text_of(from), &old);
+    enum status status = access_read_path(caller, space, from, &old);
     status = status != STATUS_OK ? status : path_parse(text_of(to), &new);
     if (status != STATUS_OK) {
         return status;

@@ -19,8 +19,7 @@ enum status sections_lookup(struct caller *caller, uint32_t space, const char *n
                             struct view *view)
 {
     struct path path;
-    enum status status = access_check_space(caller, space);
-    status = status != STATUS_OK ? status : path_parse(text_of(name), &path);
+    enum status status = access_read_path(caller, space, name, &path);
     if (status != STATUS_OK) {
         return status;
     }
