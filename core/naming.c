@@ -66,9 +66,10 @@ static enum status victim_find(struct caller *caller, const struct section *sour
                                const struct record *next, bool versioned, struct section **victim)
 {
     struct section *same = exactly(next->space, &next->name, next->ident);
-    struct section *plain = versioned ? NULL : exactly(next->space, &next->name, 0);
+    struct section *plain =
+        versioned || next->ident == 0 ? NULL : exactly(next->space, &next->name, 0);
     same = same == source ? NULL : same;
-    plain = plain == source || plain == same ? NULL : plain;
+    plain = plain == source ? NULL : plain;
     if (same && plain) {
         return caller_refuse(caller, STATUS_DUPLNAM,
                              "two sections would be replaced; give the new name a version");

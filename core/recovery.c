@@ -127,7 +127,9 @@ static bool memory_visit(enum store store, enum store_entry entry, uint64_t id)
     /* Without its row, a permanent section has been deleted or was never finished. */
     record.deleted |= (record.flags & FLAG_PERM) != 0;
     struct section *holder = record.deleted ? NULL : name_holder(&record);
-    if (holder && record.replaced == holder->record.id) {
+    /* A section that has ended keeps its label until its file is gone, and can have a successor. */
+    if (holder && (record.replaced == holder->record.id ||
+                   (!holder->on_disk && !lifetime_is_mapped(holder)))) {
         if (!delete_now(holder)) {
             return false;
         }

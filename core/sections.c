@@ -59,6 +59,8 @@ static bool leave_all(void)
             route_remove_handle(handle);
         }
         section->pins = 0;
+        /* Dropping its cache could wait for a write that nobody is left to serve. */
+        section->was_cached = false;
         if (section->on_disk && !record->deleted && (record->flags & FLAG_PAGFIL) &&
             (section->was_writable || section->size_unsaved || section->store == STORE_MEMORY)) {
             saved = upkeep_now(id) == STATUS_OK && saved;

@@ -4,16 +4,17 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <linux/magic.h>
-#include <linux/openat2.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/sysmacros.h>
 #include <sys/vfs.h>
 
 #include "core/acting.h"
 #include "core/bytes.h"
 #include "core/cleanup.h"
+#include "core/host.h"
 #include "core/rules/blueprint.h"
 #include "core/rules/protection.h"
 #include "core/rules/size.h"
@@ -37,6 +38,11 @@ static bool peek(int fd, struct statx *status)
                  status) == 0;
 }
 
+static bool is_on_own_mount(const struct statx *status)
+{
+    return makedev(status->stx_dev_major, status->stx_dev_minor) == host.kernel.device;
+}
+
 /*
  * FUSE files would let a user stall the daemon, or make it wait on itself. The others are kernel
  * interfaces, which may judge a request by the process that makes it.
@@ -51,7 +57,8 @@ static bool is_disk_file(int fd)
     };
     struct statx status;
     struct statfs system;
-    if (!peek(fd, &status) || !S_ISREG(status.stx_mode) || fstatfs(fd, &system) != 0) {
+    if (!peek(fd, &status) || !S_ISREG(status.stx_mode) || is_on_own_mount(&status) ||
+        fstatfs(fd, &system) != 0) {
         return false;
     }
     for (size_t i = 0; i < COUNT_OF(refused); i++) {
@@ -213,13 +220,34 @@ enum status userfile_adopt(struct caller *caller, int descriptor, struct record 
     return status == STATUS_OK ? describe(caller, *fd, record) : status;
 }
 
+/*
+ * One component at a time, following no link, and never into this mount: a lookup there could wait
+ * for the very request that is being served.
+ */
+static int walk(const char *path)
+{
+    char components[PATH_MAX];
+    char *rest = components;
+    snprintf(components, sizeof(components), "%s", path);
+    AUTO_CLOSE int reached = open("/", O_PATH | O_CLOEXEC);
+    for (const char *name; reached >= 0 && (name = strtok_r(rest, "/", &rest));) {
+        struct statx status;
+        if (!peek(reached, &status) || is_on_own_mount(&status)) {
+            errno = EXDEV;
+            return -1;
+        }
+        AUTO_CLOSE int directory = reached;
+        reached = openat(directory, name, O_PATH | O_CLOEXEC | O_NOFOLLOW);
+    }
+    return take_fd(&reached);
+}
+
 static enum status find(struct caller *caller, const struct origin *origin, int *file)
 {
-    struct open_how how = {.flags = O_PATH | O_CLOEXEC, .resolve = RESOLVE_NO_SYMLINKS};
     if (!acting_begin(&origin->creator)) {
         return cannot_act(caller, &origin->creator);
     }
-    *file = (int)syscall(SYS_openat2, AT_FDCWD, origin->path, &how, sizeof(how));
+    *file = walk(origin->path);
     acting_end();
     if (*file < 0) {
         return caller_refuse(caller, errno == EMFILE ? STATUS_EXBYTLM : STATUS_NOSUCHFILE,
