@@ -69,19 +69,23 @@ static void command_read(pid_t pid, char command[COMMAND_SIZE])
     command[length > 0 ? length - 1 : 0] = '\0';
 }
 
-static void process_scan(pid_t pid, dev_t device, struct mappers *mappers)
+/* False for a thread without memory: one of the kernel's, or one that has exited. */
+static bool thread_scan(pid_t pid, pid_t thread, dev_t device, struct mappers *mappers)
 {
-    char path[32];
-    snprintf(path, sizeof(path), "/proc/%d/maps", pid);
+    char path[64];
+    snprintf(path, sizeof(path), "/proc/%d/task/%d/maps", pid, thread);
     FILE *maps = fopen(path, "re");
     if (!maps) {
-        mappers->incomplete |= errno == EACCES || errno == EPERM;
-        return;
+        bool hidden = errno == EACCES || errno == EPERM;
+        mappers->incomplete |= hidden;
+        return hidden;
     }
     struct mapper mapper = {.pid = pid};
     char *line = NULL;
     size_t size = 0;
+    bool has_memory = false;
     while (getline(&line, &size, maps) > 0) {
+        has_memory = true;
         if (!mapping_parse(text_of(line), device, &mapper)) {
             continue;
         }
@@ -93,6 +97,26 @@ static void process_scan(pid_t pid, dev_t device, struct mappers *mappers)
     }
     free(line);
     fclose(maps);
+    return has_memory;
+}
+
+/* A process can outlive its first thread. */
+static void process_scan(pid_t pid, dev_t device, struct mappers *mappers)
+{
+    char path[32];
+    snprintf(path, sizeof(path), "/proc/%d/task", pid);
+    DIR *threads = thread_scan(pid, pid, device, mappers) ? NULL : opendir(path);
+    if (!threads) {
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(threads));) {
+        uint64_t thread;
+        if (text_to_digits(text_of(entry->d_name), 10, INT_MAX, &thread) && (pid_t)thread != pid &&
+            thread_scan(pid, (pid_t)thread, device, mappers)) {
+            break;
+        }
+    }
+    closedir(threads);
 }
 
 static int mapper_compare(const void *a, const void *b)

@@ -187,6 +187,7 @@ enum outcome request_check_options(const struct request *request, const char *co
     static const enum option_id rivals[][2] = {
         {OPTION_SYSTEM, OPTION_GROUP}, {OPTION_JSON, OPTION_NAMES},    {OPTION_FILE, OPTION_PFN},
         {OPTION_RESIDENT, OPTION_PFN}, {OPTION_RESIDENT, OPTION_FILE}, {OPTION_CRF, OPTION_DZRO},
+        {OPTION_FILE, OPTION_PROT},
     };
     static const enum option_id needs[][2] = {
         {OPTION_OFFSET, OPTION_FILE}, {OPTION_CLUSTER, OPTION_FILE}, {OPTION_CRF, OPTION_FILE},

@@ -17,7 +17,8 @@ something, it prints the cause and the way out.
 _NAME_ is written as in a path, which *secfs*(5) describes: *ORDERS*,
 *ORDERS@1.2* or *ORDERS@1.2+*, with *%*_XX_ for any byte. Names are printed in
 the same way, so control bytes never reach the terminal. A line end after a name
-is dropped. Put *--* before a name that starts with a dash. A _SIZE_ is written as in *secfs*(5).
+is dropped. Put *--* before a name that starts with a dash. A _SIZE_ is written
+as in *secfs*(5).
 
 Options may stand anywhere on the line. These apply to all commands that name
 or list sections:
@@ -79,7 +80,8 @@ Creates a permanent section, and fails if that name and version exist. Without
 
 *--file* _FILE_, *--offset* _SIZE_
 	A section of a disk file, from that byte on. It is read-only unless
-	*--wrt* is given.
+	*--wrt* is given. The file's permissions protect it, so it takes no
+	*--prot*.
 
 *--pfn* _FRAME_
 	A page-frame section from that frame on. It is read-only unless *--wrt*
@@ -133,7 +135,8 @@ Makes a permanent section from a file that *save* wrote, or from standard input
 if _FILE_ is *-*. It gets the saved version, unless _NAME_ gives one, and the
 saved protection. Root restores the owner and group too, by number; others
 restore the group if they belong to it. A memory-resident section comes back as
-one, in memory of its own and not that of a reservation. Every other kind comes back as a page-file section.
+one, in memory of its own and not that of a reservation. Every other kind
+comes back as a page-file section.
 
 A section of that name and version is replaced atomically: its mappers keep the
 old memory, and whoever opens it finds all of the old or all of the new. Until

@@ -1,5 +1,7 @@
 /* secctl list, show and status. */
+#include <pthread.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 
 #include "tests/tools/tools.h"
 
@@ -49,6 +51,26 @@ MOUNT_TEST(list, json_describes_a_section_and_each_mapper_once)
     check_contains(secctl(ALICE, "list"), fmt("%d (a \"b\"%%0A)", child_pid(mapper)));
     child_finish(mapper);
     check_str(secctl(ROOT, "list --json"), "[]");
+}
+
+static void *outlive_main_thread(void *unused)
+{
+    (void)unused;
+    wait_until(strstr(read_text("/proc/self/status"), "zombie"));
+    child_pause();
+    child_exit();
+}
+
+MOUNT_TEST(list, a_mapper_whose_main_thread_has_ended_is_shown)
+{
+    CHILD (mapper, ROOT) {
+        map_new(OURS "A,size=4K", 0600);
+        pthread_t survivor;
+        check_eq(pthread_create(&survivor, NULL, outlive_main_thread, NULL), 0);
+        syscall(SYS_exit, 0);
+    }
+    child_await(mapper);
+    check_str(secctl_query(ROOT, "list", ".[].mappers[].pid"), fmt("%d", child_pid(mapper)));
 }
 
 PASSTHROUGH_TEST(list, resident_bytes_count_the_pages_touched)

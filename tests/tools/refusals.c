@@ -97,6 +97,7 @@ MOUNT_TEST(refusals, bad_usage_says_what_is_wrong_and_changes_nothing)
         {"create A --prot 660", "S:RW,O:RW"},
         {"create A --group no-such-group", "no such group"},
         {"create A --system --group 0", "do not go together"},
+        {"create A --file ledger --prot G,W", "do not go together"},
         {"create A --offset 512", "--offset needs --file"},
         {"create A --resident", "--resident needs --size"},
         {"create A,size=1M", "as options"},
