@@ -89,7 +89,8 @@ check the length that it got.
 
 *prot=*_MASK_
 	The protection, as a mask such as *0xFF00*. Without it, the mode given to
-	*open* less the umask, and all access for System.
+	*open* less the umask, and all access for System. A file section ignores
+	both.
 
 *mres*
 	A memory-resident section.
@@ -147,16 +148,19 @@ last byte; an offset past that byte is refused. Stores reach the file at
 bytes outside the window, never change.
 
 The creator's descriptor bounds what the section can ever do. It must be open for
-reading, and for *wrt* also for writing, without O_APPEND. Files on FUSE, proc and
-sysfs are refused. Access is then decided at each open by the file's own
-permissions and ACL, not by a protection mask.
+reading, and for *wrt* also for writing, without O_APPEND. Files on FUSE, hugetlbfs
+and kernel interfaces such as proc and sysfs are refused with EINVAL. Access is
+then decided at each open by the file's own permissions and ACL, not by a
+protection mask.
 
 A section without *wrt*, and one with *crf*, is created and opened with O_RDONLY.
 Map a *crf* section with MAP_PRIVATE: each mapper gets its own copy of the pages
 that it writes, and the file never changes.
 
-If the file of a permanent section is removed or replaced, the section stays
-listed and can be deleted. Opening it fails with EIO, and the daemon logs why.
+A permanent section needs a file that the daemon can find again by its path, so
+a deleted file, or one that only a container sees there, is refused with EINVAL.
+If the file is later moved, removed or replaced, the section stays listed and
+can be deleted. Opening it fails with EIO, and the daemon logs why.
 
 ## Page-frame sections
 
@@ -165,8 +169,9 @@ permanent. The length is a multiple of the page size. It is writable if it was
 created with *wrt* or by an open for writing.
 
 *read*(2) and *write*(2) reach exactly that range. The file cannot be mapped
-(a shared mapping fails, and a private one gives SIGBUS), because the kernel cannot pass a device through; libsecfs maps the device itself
-for callers that may open it.
+(a shared mapping fails, and a private one gives SIGBUS), because the kernel
+cannot pass a device through; libsecfs maps the device itself for callers that
+may open it.
 
 # LIFETIME
 
@@ -205,7 +210,8 @@ leave.
 how to publish new contents under live readers. A version in the new name becomes
 the section's ident. Without one it keeps its ident, and replaces the section with
 that name and ident, or else the unversioned one; if both exist it fails with
-EEXIST. RENAME_NOREPLACE is honoured, and RENAME_EXCHANGE is refused.
+EEXIST. RENAME_NOREPLACE is honoured, and RENAME_EXCHANGE is refused. The caller
+needs the right to delete both the section and the one that it replaces.
 
 # PROTECTION
 

@@ -79,8 +79,9 @@ such as *defaults*, *noatime*, *nofail* and *x-*_anything_ are ignored. The moun
 	The default is 50, the most is 1000, and 0 turns it off.
 
 *salvage*
-	If the catalogue is damaged, set it aside and rebuild it from the records
-	that the data files carry.
+	Add to the catalogue the sections that it lacks, from the records that the
+	data files carry. A damaged catalogue is set aside first, and its
+	reservations are lost.
 
 # MODES
 
@@ -102,19 +103,20 @@ directory is on overlayfs.
 
 # STOPPING AND RESTARTING
 
-SIGTERM, SIGINT and unmounting all stop the daemon cleanly: it writes permanent
-sections to disk, detaches the mount and exits with 0.
+SIGTERM, SIGINT, SIGHUP and unmounting all stop the daemon cleanly: it writes
+permanent sections to disk, detaches the mount and exits with 0. No signal
+reloads the options.
 
 After a crash, start it again as before. It clears its own dead mount, but
 refuses a mount point where another daemon is running, and a state directory
 that another is using.
 
 Passthrough mappings keep working through a stop or a crash. The next daemon
-adopts the sections that are still mapped, temporary ones too, and new mappers
+adopts the sections that are still in use, temporary ones too, and new mappers
 join the same memory. It must run in the same mount namespace, and in
 passthrough mode: a cached daemon answers EBUSY for such a section until its
-mappers have left. Descriptors and file locks do not carry over, so a program must
-open a section again before it calls *fsync*(2) on it or locks it.
+mappers have left. File locks do not carry over, and a program must open a
+section again before it writes to its descriptor, syncs it or locks it.
 
 Cached mappings do not survive their daemon.
 
