@@ -50,6 +50,27 @@ MOUNT_TEST(programs, one_that_declares_the_services_itself_runs)
     shell(ROOT, "undeclared");
 }
 
+SANDBOX_TEST(programs, longword_ranges_need_no_starlet_h_and_allow_own_prototypes)
+{
+    daemon_start();
+    EACH_STRING (compiler, "gcc -O0 -Wall -Wextra -Werror", "clang -O2 -Wall -Wextra -Werror") {
+        build(*compiler, "'" PROGRAMS "unprototyped.c'", "unprototyped");
+        shell(ROOT, "unprototyped");
+    }
+}
+
+SANDBOX_TEST(programs, types_h_stat_h_and_file_h_exist_and_hide_no_header_of_the_program)
+{
+    const char *compile = "gcc -Wall -Werror -fsyntax-only $(" PKG_CONFIG " --cflags secfs)";
+    write_text("dec.c", "#include <types.h>\n#include <stat.h>\n#include <file.h>\n"
+                        "off_t size = sizeof(struct stat) + O_RDWR;\n");
+    shell(ROOT, "%s dec.c", compile);
+    check_ok(mkdir("own", 0777));
+    write_text("own/types.h", "typedef int own_type;\n");
+    write_text("own.c", "#include \"types.h\"\nown_type used;\n");
+    shell(ROOT, "%s -Iown own.c", compile);
+}
+
 SANDBOX_TEST(programs, every_header_compiles_by_itself_and_without_its_suffix)
 {
     shell(ROOT, "for path in '" HEADERS "'*.h; do name=${path##*/}; "

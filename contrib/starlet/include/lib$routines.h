@@ -1,5 +1,6 @@
 /* The run-time library routines that libsecfs has. */
 #pragma once
+#pragma GCC system_header
 
 #include "secfs_call.h"
 
@@ -21,7 +22,7 @@ SECFS_EXTERN int LIB$GETSYI(const void *item, void *value, const void *string, v
 SECFS_EXTERN int secfs_lib_getsyi(const void *item, struct secfs_sized value, const void *string,
                                   void *length, void *csid, const void *node);
 #define lib$getsyi LIB$GETSYI
-#define LIB$GETSYI(...) SECFS_CALL(SECFS_LIB_GETSYI, __VA_ARGS__)
+#define LIB$GETSYI(...) SECFS_BY_REFERENCE(, SECFS_CALL(SECFS_LIB_GETSYI, ##__VA_ARGS__))
 #define SECFS_LIB_GETSYI(item, value, string, length, csid, node, ...)                \
     secfs_lib_getsyi(SECFS_ADDRESS(item), SECFS_NUMBER(value), SECFS_ADDRESS(string), \
                      SECFS_ADDRESS(length), SECFS_ADDRESS(csid), SECFS_ADDRESS(node))

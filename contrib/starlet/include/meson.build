@@ -28,15 +28,28 @@ openvms_headers = [
   'va_rangedef',
   'vadef',
 ]
-foreach name : openvms_headers + ['secfs', 'secfs_base', 'secfs_call', 'secfs_rms', 'secfs_sections', 'secfs_space']
+own_headers = [
+  'secfs',
+  'secfs_base',
+  'secfs_call',
+  'secfs_ranges',
+  'secfs_rms',
+  'secfs_sections',
+  'secfs_space',
+  'secfs_undeclared',
+]
+foreach name : openvms_headers + own_headers
   install_headers(name + '.h', install_dir: starlet_header_dir)
 endforeach
 
 # OpenVMS C takes a header's name in either case or without its .h, and has a few under other names.
 header_aliases = {
   'fabdef.h': 'fab.h',
+  'file.h': 'fcntl.h',
   'namdef.h': 'nam.h',
   'rabdef.h': 'rab.h',
+  'stat.h': 'sys/stat.h',
+  'types.h': 'sys/types.h',
   'unixio.h': 'unistd.h',
   'unixlib.h': 'unistd.h',
 }

@@ -3,6 +3,10 @@
 
 #include "secfs_base.h"
 
+#if !defined(SECFS_SERVICES_DECLARED) && !defined(__cplusplus)
+#include "secfs_undeclared.h"
+#endif
+
 #define SEC$K_MATALL 0
 #define SEC$K_MATEQU 1
 #define SEC$K_MATLEQ 2

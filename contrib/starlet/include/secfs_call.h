@@ -140,3 +140,26 @@ int secfs_is_range(...);
 #define SECFS_CALL_(service, unused, ...) unused()
 #define SECFS_CALL_WITH(service, unused, ...) \
     service(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+
+/* The third argument, counted after the arguments have been expanded. */
+#define SECFS_THIRD(...) SECFS_THIRD_OF(__VA_ARGS__)
+#define SECFS_THIRD_OF(first, second, third, ...) third
+
+/*
+ * OpenVMS C takes the address of a constant, as in lib$getsyi(&SYI$_PAGE_SIZE, ...). SECFS_ITEM is
+ * its number everywhere but inside SECFS_BY_REFERENCE, where it is an object. It tells which by
+ * whether that macro expands, as none does within itself. The paste keeps the text from being
+ * expanded before it is within.
+ */
+#define SECFS_BY_REFERENCE(nothing, ...) nothing##__VA_ARGS__
+#define SECFS_ITEM(code) SECFS_THIRD(SECFS_BY_REFERENCE(, ~, ~), code, SECFS_OBJECT(code), none)
+#ifdef __cplusplus
+extern "C++" template <int code> const int &secfs_object()
+{
+    static const int object = code;
+    return object;
+}
+#define SECFS_OBJECT(code) (secfs_object<code>())
+#else
+#define SECFS_OBJECT(code) (__extension__(const int){code})
+#endif

@@ -1,36 +1,20 @@
 /* The section services. Include <starlet.h>. */
 #pragma once
 
-#include "secfs_call.h"
+#include "secfs_ranges.h"
 
 SECFS_EXTERN int SYS$CRMPSC(const void *inadr, void *retadr, unsigned int acmode,
                             unsigned int flags, const void *gsdnam, const void *ident,
                             unsigned int relpag, unsigned int chan, unsigned int pagcnt,
                             unsigned int vbn, unsigned int prot, unsigned int pfc);
-SECFS_EXTERN int secfs_crmpsc(struct secfs_sized inadr, struct secfs_sized retadr,
-                              unsigned int acmode, unsigned int flags, const void *gsdnam,
-                              const void *ident, unsigned int relpag, unsigned int chan,
-                              unsigned int pagcnt, unsigned int vbn, unsigned int prot,
-                              unsigned int pfc);
 #define sys$crmpsc SYS$CRMPSC
 #define SYS$CRMPSC(...) SECFS_CALL(SECFS_CRMPSC, __VA_ARGS__)
-#define SECFS_CRMPSC(inadr, retadr, acmode, flags, gsdnam, ident, relpag, chan, pagcnt, vbn, prot, \
-                     pfc, ...)                                                                     \
-    secfs_crmpsc(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode), SECFS_LONG(flags),     \
-                 SECFS_ADDRESS(gsdnam), SECFS_IDENT(ident), SECFS_LONG(relpag), SECFS_LONG(chan),  \
-                 SECFS_LONG(pagcnt), SECFS_LONG(vbn), SECFS_LONG(prot), SECFS_LONG(pfc))
 
 SECFS_EXTERN int SYS$MGBLSC(const void *inadr, void *retadr, unsigned int acmode,
                             unsigned int flags, const void *gsdnam, const void *ident,
                             unsigned int relpag);
-SECFS_EXTERN int secfs_mgblsc(struct secfs_sized inadr, struct secfs_sized retadr,
-                              unsigned int acmode, unsigned int flags, const void *gsdnam,
-                              const void *ident, unsigned int relpag);
 #define sys$mgblsc SYS$MGBLSC
 #define SYS$MGBLSC(...) SECFS_CALL(SECFS_MGBLSC, __VA_ARGS__)
-#define SECFS_MGBLSC(inadr, retadr, acmode, flags, gsdnam, ident, relpag, ...)                 \
-    secfs_mgblsc(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode), SECFS_LONG(flags), \
-                 SECFS_ADDRESS(gsdnam), SECFS_IDENT(ident), SECFS_LONG(relpag))
 
 SECFS_EXTERN int SYS$DGBLSC(unsigned int flags, const void *gsdnam, const void *ident);
 #define sys$dgblsc SYS$DGBLSC
@@ -206,23 +190,14 @@ SECFS_EXTERN int SYS$CREATE_GPFN(const void *name, const void *ident, unsigned i
 SECFS_EXTERN int SYS$UPDSEC(const void *inadr, void *retadr, unsigned int acmode,
                             unsigned int updflg, unsigned int efn, void *iosb, secfs_ast *astadr,
                             unsigned __int64 astprm);
-SECFS_EXTERN int secfs_updsec(struct secfs_sized inadr, struct secfs_sized retadr,
-                              unsigned int acmode, unsigned int updflg, unsigned int efn,
-                              struct secfs_sized iosb, secfs_ast *astadr, unsigned __int64 astprm);
 #define sys$updsec SYS$UPDSEC
 #define SYS$UPDSEC(...) SECFS_CALL(SECFS_UPDSEC, __VA_ARGS__)
-#define SECFS_UPDSEC(inadr, retadr, acmode, updflg, efn, iosb, astadr, astprm, ...)             \
-    secfs_updsec(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode), SECFS_LONG(updflg), \
-                 SECFS_LONG(efn), SECFS_PAIR(iosb), SECFS_AST(astadr), SECFS_QUAD(astprm))
 
 SECFS_EXTERN int SYS$UPDSECW(const void *inadr, void *retadr, unsigned int acmode,
                              unsigned int updflg, unsigned int efn, void *iosb, secfs_ast *astadr,
                              unsigned __int64 astprm);
 #define sys$updsecw SYS$UPDSECW
-#define SYS$UPDSECW(...) SECFS_CALL(SECFS_UPDSECW, __VA_ARGS__)
-#define SECFS_UPDSECW(inadr, retadr, acmode, updflg, efn, iosb, astadr, astprm, ...)            \
-    secfs_updsec(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode), SECFS_LONG(updflg), \
-                 SECFS_LONG(efn), SECFS_PAIR(iosb), SECFS_AST(astadr), SECFS_QUAD(astprm))
+#define SYS$UPDSECW(...) SECFS_CALL(SECFS_UPDSEC, __VA_ARGS__)
 
 SECFS_EXTERN int SYS$UPDSEC_64(const void *start_va, unsigned __int64 length, unsigned int acmode,
                                unsigned int updflg, unsigned int efn, void *iosa, void *return_va,

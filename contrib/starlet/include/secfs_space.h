@@ -1,42 +1,25 @@
 /* The services that shape the address space. Include <starlet.h>. */
 #pragma once
 
-#include "secfs_call.h"
+#include "secfs_ranges.h"
 
 SECFS_EXTERN int SYS$EXPREG(unsigned int pagcnt, void *retadr, unsigned int acmode,
                             unsigned int region);
-SECFS_EXTERN int secfs_expreg(unsigned int pagcnt, struct secfs_sized retadr, unsigned int acmode,
-                              unsigned int region);
 #define sys$expreg SYS$EXPREG
 #define SYS$EXPREG(...) SECFS_CALL(SECFS_EXPREG, __VA_ARGS__)
-#define SECFS_EXPREG(pagcnt, retadr, acmode, region, ...) \
-    secfs_expreg(SECFS_LONG(pagcnt), SECFS_PAIR(retadr), SECFS_LONG(acmode), SECFS_LONG(region))
 
 SECFS_EXTERN int SYS$CRETVA(const void *inadr, void *retadr, unsigned int acmode);
-SECFS_EXTERN int secfs_cretva(struct secfs_sized inadr, struct secfs_sized retadr,
-                              unsigned int acmode);
 #define sys$cretva SYS$CRETVA
 #define SYS$CRETVA(...) SECFS_CALL(SECFS_CRETVA, __VA_ARGS__)
-#define SECFS_CRETVA(inadr, retadr, acmode, ...) \
-    secfs_cretva(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode))
 
 SECFS_EXTERN int SYS$DELTVA(const void *inadr, void *retadr, unsigned int acmode);
-SECFS_EXTERN int secfs_deltva(struct secfs_sized inadr, struct secfs_sized retadr,
-                              unsigned int acmode);
 #define sys$deltva SYS$DELTVA
 #define SYS$DELTVA(...) SECFS_CALL(SECFS_DELTVA, __VA_ARGS__)
-#define SECFS_DELTVA(inadr, retadr, acmode, ...) \
-    secfs_deltva(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode))
 
 SECFS_EXTERN int SYS$SETPRT(const void *inadr, void *retadr, unsigned int acmode, unsigned int prot,
                             void *prvprt);
-SECFS_EXTERN int secfs_setprt(struct secfs_sized inadr, struct secfs_sized retadr,
-                              unsigned int acmode, unsigned int prot, void *prvprt);
 #define sys$setprt SYS$SETPRT
 #define SYS$SETPRT(...) SECFS_CALL(SECFS_SETPRT, __VA_ARGS__)
-#define SECFS_SETPRT(inadr, retadr, acmode, prot, prvprt, ...)                                \
-    secfs_setprt(SECFS_PAIR(inadr), SECFS_PAIR(retadr), SECFS_LONG(acmode), SECFS_LONG(prot), \
-                 SECFS_ADDRESS(prvprt))
 
 SECFS_EXTERN int SYS$EXPREG_64(const void *region, unsigned __int64 length, unsigned int acmode,
                                unsigned int flags, void *return_va, void *return_length);

@@ -1,6 +1,25 @@
 /* The OpenVMS system services that libsecfs has. secfs_call.h says why they are macros. */
 #pragma once
 
+/* These replace the macros of secfs_undeclared.h, whichever header comes first. */
+#define SECFS_SERVICES_DECLARED 1
+#undef sys$crmpsc
+#undef SYS$CRMPSC
+#undef sys$mgblsc
+#undef SYS$MGBLSC
+#undef sys$updsec
+#undef SYS$UPDSEC
+#undef sys$updsecw
+#undef SYS$UPDSECW
+#undef sys$expreg
+#undef SYS$EXPREG
+#undef sys$cretva
+#undef SYS$CRETVA
+#undef sys$deltva
+#undef SYS$DELTVA
+#undef sys$setprt
+#undef SYS$SETPRT
+
 #include "secfs_rms.h"
 #include "secfs_sections.h"
 #include "secfs_space.h"

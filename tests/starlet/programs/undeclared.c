@@ -1,4 +1,4 @@
-/* A program that has no <starlet.h>, so that its calls reach the plain symbols. */
+/* A program that has no <starlet.h>, and whose calls reach the plain symbols. */
 #include <descrip.h>
 #include <secdef.h>
 #include <ssdef.h>
@@ -28,18 +28,19 @@ int main(void)
     unsigned int in_p0[2] = {0x200, 0x200};
     unsigned int narrow[4] = {0, 0, 0, 0};
     long long region = 2, length;
+    unsigned int mode = 0; /* a constant would have <secdef.h> find the widths */
     char *at;
 
-    expect((int)sys$crmpsc(&anywhere, &wide, 0, SEC$M_GBL | SEC$M_PAGFIL | SEC$M_EXPREG, &name, 0,
-                           0, 0, 2, 0, 0, 0),
+    expect((int)sys$crmpsc(&anywhere, &wide, mode, SEC$M_GBL | SEC$M_PAGFIL | SEC$M_EXPREG, &name,
+                           0, 0, 0, 2, 0, 0, 0),
            SS$_CREATED);
     *wide.end = 'x';
-    expect(SYS$MGBLSC(in_p0, narrow, 0, SEC$M_EXPREG, &name, 0, 0), SS$_NORMAL);
+    expect(SYS$MGBLSC(in_p0, narrow, mode, SEC$M_EXPREG, &name, 0, 0), SS$_NORMAL);
     expect(sys$mgblsc_64(&name, 0, &region, 0, 0, 0, SEC$M_EXPREG, &at, &length), SS$_NORMAL);
     if (narrow[2] != 0 || *(char *)(unsigned long)narrow[1] != 'x' || at[length - 1] != 'x') {
         return 2;
     }
-    expect(sys$deltva(narrow, 0, 0), SS$_NORMAL);
-    expect(sys$deltva(&wide, 0, 0), SS$_NORMAL);
+    expect(sys$deltva(narrow, 0, mode), SS$_NORMAL);
+    expect(sys$deltva(&wide, 0, mode), SS$_NORMAL);
     return 0;
 }

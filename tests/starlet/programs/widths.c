@@ -27,6 +27,10 @@
 extern unsigned long sys$mgblsc(), SYS$DELTVA();
 #endif
 
+#if SYI$_PAGE_SIZE != 4452
+#error "an item code is a constant, though LIB$GETSYI may be given its address"
+#endif
+
 static const $DESCRIPTOR(name, "WIDTHS");
 static char common[SIZE] __attribute__((aligned(SIZE)));
 
@@ -108,6 +112,7 @@ static void try_numbers(void)
     EXPECT(sys$getsyiw(0, 0, 0, &items, status_block, 0, 0) == SS$_NORMAL);
     EXPECT(lib$getsyi(&item, &value, 0, 0, 0, 0) == SS$_NORMAL);
     EXPECT(status_block[0] == SS$_NORMAL && value == (long)page_size);
+    EXPECT(lib$getsyi(&SYI$_PTES_PER_PAGE, &value) == SS$_NORMAL && value == (long)page_size / 8);
     EXPECT(sys$mgblsc(anywhere, 0, 0, SEC$M_EXPREG, &name, ident, 0) == SS$_NORMAL);
 }
 
