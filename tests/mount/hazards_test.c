@@ -59,3 +59,52 @@ MOUNT_TEST(hazards, a_file_whose_path_leads_the_daemon_into_its_own_mount_is_ref
     }
     check_str(listing("mnt/system"), "");
 }
+
+PASSTHROUGH_TEST(hazards, a_rename_survives_a_target_whose_last_mapper_leaves_meanwhile)
+{
+    const int rounds = 3000;
+    _Atomic int *turn = shared_memory(sizeof(*turn));
+    CHILD (mapper, ROOT) {
+        for (int round = 0; round < rounds; round++) {
+            char *memory = map_new("mnt/group/A,size=4K", 0600);
+            *turn = 1;
+            /* Each round leaves at another point of the rename. */
+            for (int spin = round % 300; *turn == 1 || spin-- > 0;) {
+                sched_yield();
+            }
+            check_ok(munmap(memory, 4 * KIB));
+            while (*turn != 3) {
+                sched_yield();
+            }
+        }
+    }
+    for (int round = 0; round < rounds; round++) {
+        int draft = check_ok(open("mnt/group/DRAFT,size=8K", O_RDWR | O_CREAT | O_EXCL, 0600));
+        while (*turn != 1) {
+            sched_yield();
+        }
+        *turn = 2;
+        check_ok(rename("mnt/group/DRAFT", "mnt/group/A"));
+        check_eq(stat_of("mnt/group/A").st_size, 8 * KIB);
+        check_ok(unlink("mnt/group/A"));
+        check_ok(close(draft));
+        *turn = 3;
+    }
+    child_finish(mapper);
+    wait_until(bytes_charged() == 0);
+}
+
+/* A daemon that is killed while it waits for its own answer can never be reaped. */
+MOUNT_TEST(hazards, the_daemon_asks_its_own_mount_nothing_about_a_descriptor_from_there)
+{
+    need_root();
+    need_program("strace");
+    write_text("mnt/group/SECTION", "data");
+    shell(ROOT,
+          "strace -f -y -e trace=statx,fstatfs -o trace -p %d 2>tracer & "
+          "until grep -qs attached tracer; do sleep 0.05; done; "
+          "(exec 7<>mnt/group/SECTION; : <>mnt/group/B,fd=7,wrt); kill $!; wait",
+          daemon_pid());
+    shell(ROOT, "grep 'statx(.*SECTION.*AT_STATX_DONT_SYNC' trace && ! grep fstatfs trace");
+    check_str(listing("mnt/group"), "SECTION");
+}
