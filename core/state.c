@@ -274,6 +274,13 @@ void state_close(void)
     cleanup_fd(&lock);
 }
 
+/* A link takes no inode, which is slow to allocate on some disks, and missing on a full one. */
+bool state_make_mark(int directory, const char *name)
+{
+    return linkat(state, "lock", directory, name, 0) == 0 ||
+           mknodat(directory, name, S_IFREG | S_IRUSR, 0) == 0;
+}
+
 void state_keep_ballast(void)
 {
     AUTO_CLOSE int fd =

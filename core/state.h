@@ -35,3 +35,6 @@ void state_close(void);
 /* Disk space that is kept aside so that a section can be deleted when the disk is full. */
 void state_keep_ballast(void);
 bool state_drop_ballast(void);
+
+/* Makes an empty file, of which only the name matters. */
+bool state_make_mark(int directory, const char *name);

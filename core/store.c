@@ -163,8 +163,7 @@ enum status store_mark_pending(uint64_t id)
 {
     char name[ENTRY_NAME_SIZE];
     entry_name(id, ENTRY_PENDING, name);
-    return outcome(mknodat(directory_of(STORE_DISK), name, S_IFREG | S_IRUSR, 0) == 0 ||
-                   errno == EEXIST);
+    return outcome(state_make_mark(directory_of(STORE_DISK), name) || errno == EEXIST);
 }
 
 enum status store_sync(int fd)

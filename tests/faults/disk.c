@@ -92,6 +92,18 @@ MOUNT_TEST(disk, a_full_disk_fails_only_the_calls_that_need_it, .unstarted = tru
     check_same_after_a_crash(snapshot());
 }
 
+MOUNT_TEST(disk, a_section_can_be_deleted_from_a_disk_that_has_no_inode_left, .unstarted = true)
+{
+    start_on_small_disk();
+    check_ok(unlink("state/ballast"));
+    for (int i = 0; mknod(fmt("state/filler%d", i), S_IFREG, 0) == 0; i++) {
+    }
+    check_eq(errno, ENOSPC);
+    check_errno(open("mnt/system/NEW", O_WRONLY | O_CREAT, 0600), ENOSPC);
+    check_ok(unlink("mnt/system/KEPT"));
+    check_str(listing("mnt/system"), "");
+}
+
 MOUNT_TEST(disk, every_page_of_a_granted_section_can_be_stored_to_on_a_full_disk, .unstarted = true)
 {
     start_on_small_disk();
