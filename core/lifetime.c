@@ -12,15 +12,14 @@
 #include "core/upkeep.h"
 #include "core/watch.h"
 
-#define STAGES 3U
+#define STAGES 2U
 #define PROBES_PER_SLICE 16
 
 /* Stages count from 1. Each has one delay, so its queue is in the order of the times due. */
-static const uint64_t delays[STAGES + 1] = {0, MILLISECOND, 20 * MILLISECOND, 500 * MILLISECOND};
+static const uint64_t delays[STAGES + 1] = {0, MILLISECOND, 500 * MILLISECOND};
 static TAILQ_HEAD(, section) suspects[STAGES + 1];
 
-/* A section that is attached over and over is probed at each lookup. Its file stays open for that.
- */
+/* A section that is attached over and over is probed at each lookup, so its file stays open. */
 static struct {
     const struct section *section;
     int fd;

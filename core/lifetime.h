@@ -3,8 +3,8 @@
  *
  * Handles tell who has it open. Passthrough mappings outlive their handles and send nothing when
  * they go, so the kernel is asked (store_probe) whenever the answer matters. To free the memory
- * promptly as well, every close of a backing file makes its section a suspect, which is probed a
- * few times: the close is reported a moment before the file is really free.
+ * promptly as well, every close of a backing file makes its section a suspect, which is probed
+ * twice: the close is reported a moment before the file is really free.
  *
  * All but lifetime_start needs the table lock.
  */

@@ -33,6 +33,7 @@ core_dep = declare_dependency(
     'residency.c',
     'route.c',
     'sections.c',
+    'shortcut.c',
     'state.c',
     'store.c',
     'table.c',

@@ -4,6 +4,7 @@
 
 #include "core/rules/protection.h"
 #include "core/rules/size.h"
+#include "core/shortcut.h"
 
 #define SECTION_OF(node, member) ((node) ? CONTAINER_OF(node, struct section, member) : NULL)
 #define RECORD_OF(node, member) (&CONTAINER_OF(node, const struct section, member)->record)
@@ -35,11 +36,30 @@ static int space_compare(const struct tree_node *a, const struct tree_node *b)
     return order ? order : ORDER_OF(first->id, second->id);
 }
 
+static uint64_t id_hash(const void *section)
+{
+    return ((const struct section *)section)->record.id;
+}
+
+static uint64_t key_hash(const void *section)
+{
+    const uint64_t golden = UINT64_C(0x9E3779B97F4A7C15);
+    const struct record *record = &((const struct section *)section)->record;
+    uint64_t hash = (uint64_t)record->space << 32 | record->ident;
+    for (size_t i = 0; i < record->name.length; i++) {
+        hash = (hash + (unsigned char)record->name.bytes[i]) * golden;
+        hash ^= hash >> 32;
+    }
+    return hash;
+}
+
 static pthread_mutex_t mutex = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
 static struct tree ids = {.compare = id_compare};
 static struct tree keys = {.compare = key_compare};
 static struct tree spaces = {.compare = space_compare};
 static struct tree deleted = {.compare = deleted_compare};
+static struct shortcuts id_shortcuts = {.hash = id_hash};
+static struct shortcuts key_shortcuts = {.hash = key_hash};
 static uint64_t last_id;
 static struct section sought; /* holds the key of a search */
 
@@ -120,6 +140,7 @@ static void names_add(struct section *section)
         tree_insert(&deleted, &section->by_name);
     } else {
         tree_insert(&keys, &section->by_name);
+        shortcuts_add(&key_shortcuts, section);
         tree_insert(&spaces, &section->by_space);
     }
 }
@@ -130,6 +151,7 @@ static void names_remove(struct section *section)
         tree_remove(&deleted, &section->by_name);
     } else {
         tree_remove(&keys, &section->by_name);
+        shortcuts_remove(&key_shortcuts, section);
         tree_remove(&spaces, &section->by_space);
     }
 }
@@ -137,12 +159,14 @@ static void names_remove(struct section *section)
 void table_add(struct section *section)
 {
     tree_insert(&ids, &section->by_id);
+    shortcuts_add(&id_shortcuts, section);
     names_add(section);
 }
 
 void table_remove(struct section *section)
 {
     tree_remove(&ids, &section->by_id);
+    shortcuts_remove(&id_shortcuts, section);
     names_remove(section);
 }
 
@@ -156,6 +180,10 @@ void table_update(struct section *section, const struct record *record)
 struct section *table_find(uint64_t id)
 {
     sought.record.id = id;
+    struct section *guess = shortcuts_guess(&id_shortcuts, &sought);
+    if (guess && guess->record.id == id) {
+        return guess;
+    }
     struct tree_node *node = tree_find(&ids, &sought.by_id);
     return SECTION_OF(node, by_id);
 }
@@ -164,7 +192,11 @@ struct section *table_match(uint32_t space, const struct name *name, struct iden
 {
     sought.record.space = space;
     sought.record.name = *name;
-    sought.record.ident = 0;
+    sought.record.ident = range.prefer_unversioned ? 0 : range.highest;
+    struct section *guess = shortcuts_guess(&key_shortcuts, &sought);
+    if (guess && key_compare(&guess->by_name, &sought.by_name) == 0) {
+        return guess;
+    }
     struct tree_node *node = range.prefer_unversioned ? tree_find(&keys, &sought.by_name) : NULL;
     if (!node) {
         sought.record.ident = range.highest;

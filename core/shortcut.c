@@ -1,0 +1,53 @@
+#include "core/shortcut.h"
+
+#include <stdlib.h>
+
+#define SIZE_LEAST 256U
+
+/* Growing visits every item at once, so this bounds the pause. */
+#define SIZE_MOST (1U << 19)
+
+static void **slot_of(const struct shortcuts *shortcuts, const void *item)
+{
+    return &shortcuts->slots[shortcuts->hash(item) & (shortcuts->size - 1)];
+}
+
+static void grow(struct shortcuts *shortcuts)
+{
+    struct shortcuts larger = *shortcuts;
+    larger.size = shortcuts->size ? 2 * shortcuts->size : SIZE_LEAST;
+    larger.slots = calloc(larger.size, sizeof(*larger.slots));
+    if (!larger.slots) {
+        return;
+    }
+    for (size_t i = 0; i < shortcuts->size; i++) {
+        if (shortcuts->slots[i]) {
+            *slot_of(&larger, shortcuts->slots[i]) = shortcuts->slots[i];
+        }
+    }
+    free(shortcuts->slots);
+    *shortcuts = larger;
+}
+
+void shortcuts_add(struct shortcuts *shortcuts, void *item)
+{
+    if (++shortcuts->items > shortcuts->size / 4 && shortcuts->size < SIZE_MOST) {
+        grow(shortcuts);
+    }
+    if (shortcuts->size > 0) {
+        *slot_of(shortcuts, item) = item;
+    }
+}
+
+void shortcuts_remove(struct shortcuts *shortcuts, const void *item)
+{
+    shortcuts->items--;
+    if (shortcuts_guess(shortcuts, item) == item) {
+        *slot_of(shortcuts, item) = NULL;
+    }
+}
+
+void *shortcuts_guess(const struct shortcuts *shortcuts, const void *key)
+{
+    return shortcuts->size > 0 ? *slot_of(shortcuts, key) : NULL;
+}
