@@ -18,6 +18,8 @@ PAGE = os.sysconf("SC_PAGE_SIZE")
 MAPPINGS_PER_PROCESS = 50_000
 # Growth counts as linear while ten times the sections cost at most this much more for each.
 LINEAR = 1.5
+# A load that never reaches the daemon.
+PLAIN_CREATES = "populate-synced"
 
 
 def _subject(population: int) -> str:
@@ -128,12 +130,12 @@ def temporaries(lab: Lab) -> Iterator[Row]:
 def _tail(lab: Lab, daemon: Daemon, load: str) -> list[list[float]]:
     """For secfs and POSIX shm, the 99th percentile of an attach under a load, and the longest."""
     seconds = lab.sizes.idle_seconds / 3
-    permanent_place = [daemon.place(qualifiers=",perm")]
+    busy_place = lab.plain if load == PLAIN_CREATES else daemon.place(qualifiers=",perm")
     with contextlib.ExitStack() as stack:
         busy = None
         if load:
             size, count = (lab.sizes.large, 1) if load == "fsync" else (PAGE, 0)
-            busy = Probe(lab, "repeat", load, permanent_place, size=size, count=count)
+            busy = Probe(lab, "repeat", load, [busy_place], size=size, count=count)
             stack.enter_context(ready(busy))
         places = [daemon.place(), lab.posix]
         attacher = Probe(lab, "tail", "attach", places, turn_seconds=lab.sizes.turn_seconds)
@@ -157,6 +159,7 @@ def neighbours(lab: Lab) -> Iterator[Row]:
         "": "alone",
         "fsync": f"beside an fsync of {size_text(lab.sizes.large)}",
         "populate": "beside permanent creates",
+        PLAIN_CREATES: "beside synced creates of plain files",
     }
     tails: dict[str, list[list[list[float]]]] = {load: [] for load in loads}
     with lab.daemon() as daemon:
@@ -169,11 +172,12 @@ def neighbours(lab: Lab) -> Iterator[Row]:
         (1, 0, "attach, the longest", None),
         (0, 1, "POSIX shm attach, 99th percentile", None),
     ]:
-        alone, *loaded = (
+        alone, *loaded, control = (
             Series(loads[load], [tail[statistic][place] for tail in rounds])
             for load, rounds in tails.items()
         )
         yield from (Row(work, series, alone, target) for series in loaded)
+        yield Row(work, control, alone)
 
 
 def _cpu_for_an_attach(lab: Lab, daemon: Daemon) -> float:

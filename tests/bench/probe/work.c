@@ -233,6 +233,19 @@ static size_t create_and_keep(struct place *place)
     return 1;
 }
 
+/* Asks of the disk about what a permanent section's creation does. */
+static size_t create_and_sync(struct place *place)
+{
+    struct mapping mapping = place_create(place);
+    int directory = open(place->directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fsync(mapping.fd) != 0 || fsync(directory) != 0) {
+        err(1, "fsync %s", place->create_path);
+    }
+    close(directory);
+    place_detach(place, &mapping);
+    return 1;
+}
+
 static void sync_range(char *base, size_t size)
 {
     if (msync(base, size, MS_SYNC) != 0) {
@@ -309,6 +322,7 @@ static const struct work works[] = {
     {"create", GROUND_NOTHING, NULL, create_and_drop, NULL},
     {"create-afresh", GROUND_NOTHING, NULL, create_and_drop, place_name_afresh},
     {"populate", GROUND_NOTHING, NULL, create_and_keep, place_name_afresh},
+    {"populate-synced", GROUND_NOTHING, NULL, create_and_sync, place_name_afresh},
     {"msync", GROUND_SYNCED, NULL, store_and_msync, NULL},
     {"fsync", GROUND_WRITTEN, NULL, fsync_all, NULL},
     {"list", GROUND_NOTHING, NULL, list_names, NULL},
