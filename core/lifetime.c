@@ -111,11 +111,13 @@ static void bury(struct section *section, bool may_unlock)
         table_unlock();
         burial_run(&section->burial);
         table_lock();
-    } else if (section->record.id != 0 && (workers_may_wait() || section->on_disk ||
-                                           store_is_slow(section->store, section->record.size))) {
+    } else if (section->record.id == 0) {
+        burial_run(&section->burial);
+    } else if (workers_may_wait() || section->on_disk ||
+               store_is_slow(section->store, section->record.size)) {
         workers_submit(LANE_UPKEEP, &section->burial);
     } else {
-        burial_run(&section->burial);
+        workers_put_off(&section->burial);
     }
 }
 

@@ -27,6 +27,7 @@ static unsigned idle;
 static bool stopping;
 
 static _Thread_local bool waiting_forbidden;
+static STAILQ_HEAD(, job) put_off = STAILQ_HEAD_INITIALIZER(put_off); /* that thread's alone */
 
 void workers_forbid_waiting(bool forbidden)
 {
@@ -36,6 +37,19 @@ void workers_forbid_waiting(bool forbidden)
 bool workers_may_wait(void)
 {
     return !waiting_forbidden;
+}
+
+void workers_put_off(struct job *job)
+{
+    STAILQ_INSERT_TAIL(&put_off, job, link);
+}
+
+void workers_catch_up(void)
+{
+    for (struct job *job = STAILQ_FIRST(&put_off); job; job = STAILQ_FIRST(&put_off)) {
+        STAILQ_REMOVE_HEAD(&put_off, link);
+        job->run(job);
+    }
 }
 
 static unsigned ready_in(const struct lane *lane)

@@ -32,3 +32,10 @@ bool workers_stop(uint64_t deadline);
 /* The thread that takes requests in order must not wait; every other thread may. */
 void workers_forbid_waiting(bool forbidden);
 bool workers_may_wait(void);
+
+/*
+ * For that thread: a short job that the reply it is making need not wait for. It runs the jobs
+ * itself, while the client wakes up.
+ */
+void workers_put_off(struct job *job);
+void workers_catch_up(void);

@@ -10,6 +10,7 @@
 #include "core/clock.h"
 #include "core/log.h"
 #include "core/sections.h"
+#include "core/workers.h"
 #include "fs/backlog.h"
 #include "fs/request.h"
 
@@ -89,6 +90,7 @@ enum loop_end loop_run(const struct loop *loop)
             return LOOP_UNMOUNTED;
         }
         bool postponed = request_resume();
+        workers_catch_up();
         if (loop->done && loop->done()) {
             return LOOP_DONE;
         }
@@ -99,6 +101,7 @@ enum loop_end loop_run(const struct loop *loop)
         }
         if (now >= due) {
             due = sections_tend();
+            workers_catch_up();
             last_tended = now;
         }
         if (reading == READING_SERVED || now - last_served < loop->poll) {
