@@ -34,7 +34,8 @@ def futex(lab: Lab) -> Iterator[Row]:
     every_cpu = os.sched_getaffinity(0)
     with lab.daemon() as daemon:
         places = [daemon.place(), *lab.memory_peers]
-        for work, cpus in [("round trip", every_cpu), ("round trip on one CPU", {min(every_cpu)})]:
+        works = {"round trip across CPUs": every_cpu, "round trip on one CPU": {min(every_cpu)}}
+        for work, cpus in works.items():
             os.sched_setaffinity(0, cpus)
             try:
                 [[ours, *peers]] = in_turns(lab, ["ping-pong"], places, rounds=10, passes=6)

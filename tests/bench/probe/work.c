@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/futex.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -118,12 +119,32 @@ static void wait_out_turn(atomic_uint *word, enum turn turn)
     }
 }
 
+/* To the first or the last CPU allowed. Left to the scheduler, a pair shares one half the time. */
+static void pin(bool first)
+{
+    static cpu_set_t allowed;
+    cpu_set_t one;
+    size_t chosen = CPU_SETSIZE;
+    if (CPU_COUNT(&allowed) == 0 && sched_getaffinity(0, sizeof allowed, &allowed) != 0) {
+        err(1, "sched_getaffinity");
+    }
+    for (size_t cpu = 0; cpu < CPU_SETSIZE && !(first && chosen < CPU_SETSIZE); cpu++) {
+        chosen = CPU_ISSET(cpu, &allowed) ? cpu : chosen;
+    }
+    CPU_ZERO(&one);
+    CPU_SET(chosen, &one);
+    if (sched_setaffinity(0, sizeof one, &one) != 0) {
+        err(1, "sched_setaffinity");
+    }
+}
+
 static void start_partner(struct place *place)
 {
     place->partner = fork();
     if (place->partner < 0) {
         err(1, "fork");
     }
+    pin(place->partner > 0);
     if (place->partner > 0) {
         return;
     }
