@@ -133,7 +133,7 @@ MOUNT_TEST(process, a_directory_that_is_not_the_mount_is_never_used)
     check_str(listing("plain/system"), "");
 }
 
-#ifndef __SANITIZE_ADDRESS__ /* which turns mlockall into nothing */
+#ifndef __SANITIZE_ADDRESS__ /* which turns mlockall into nothing, and dies if its heap is full */
 SANDBOX_TEST(process, one_that_locks_its_memory_can_run_out_of_working_set)
 {
     make_file("data", 1);
@@ -146,5 +146,44 @@ SANDBOX_TEST(process, one_that_locks_its_memory_can_run_out_of_working_set)
         check_ok(munlockall());
         check_status(status, SS$_INSFWSL);
     }
+}
+
+static void limit_heap(pid_t pid, rlim_t bytes)
+{
+    check_ok(prlimit(pid, RLIMIT_DATA, &(struct rlimit){bytes, RLIM_INFINITY}, NULL));
+}
+
+SANDBOX_TEST(process, one_whose_heap_is_full_gets_insfmem)
+{
+    make_file("data", 1);
+    AS (ROOT) {
+        unsigned short channel = channel_to("data", O_RDONLY);
+        static void *volatile taken;
+        limit_heap(0, 1);
+        for (size_t size = 4 * KIB; size > 0; size -= 16) {
+            do {
+                taken = malloc(size);
+            } while (taken);
+        }
+        int status = map_file(NULL, 0, channel, 0, 0, NULL);
+        limit_heap(0, RLIM_INFINITY);
+        check_status(status, SS$_INSFMEM);
+        check_status(map_file(NULL, 0, channel, 0, 0, NULL), SS$_CREATED);
+    }
+}
+
+MOUNT_TEST(process, a_daemon_whose_heap_is_full_gives_gsdfull_and_carries_on)
+{
+    struct range first;
+    int status = create_page_file("FIRST", NULL, 0, 1, &first);
+    *first.first = 'x';
+    limit_heap(daemon_pid(), 1);
+    for (int i = 0; status == SS$_CREATED && i < 20000; i++) {
+        status = create_page_file(fmt("MORE%d", i), NULL, 0, 1, NULL);
+    }
+    limit_heap(daemon_pid(), RLIM_INFINITY);
+    check_status(status, SS$_GSDFULL);
+    check_status(create_page_file("LAST", NULL, 0, 1, NULL), SS$_CREATED);
+    check_str(read_text("mnt/group/FIRST"), "x");
 }
 #endif
