@@ -14,19 +14,21 @@ static void **slot_of(const struct shortcuts *shortcuts, const void *item)
 
 static void grow(struct shortcuts *shortcuts)
 {
-    struct shortcuts larger = *shortcuts;
-    larger.size = shortcuts->size ? 2 * shortcuts->size : SIZE_LEAST;
-    larger.slots = calloc(larger.size, sizeof(*larger.slots));
-    if (!larger.slots) {
+    void **old = shortcuts->slots;
+    size_t old_size = shortcuts->size;
+    size_t size = old_size ? 2 * old_size : SIZE_LEAST;
+    void **slots = calloc(size, sizeof(*slots));
+    if (!slots) {
         return;
     }
-    for (size_t i = 0; i < shortcuts->size; i++) {
-        if (shortcuts->slots[i]) {
-            *slot_of(&larger, shortcuts->slots[i]) = shortcuts->slots[i];
+    shortcuts->slots = slots;
+    shortcuts->size = size;
+    for (size_t i = 0; i < old_size; i++) {
+        if (old[i]) {
+            *slot_of(shortcuts, old[i]) = old[i];
         }
     }
-    free(shortcuts->slots);
-    *shortcuts = larger;
+    free(old);
 }
 
 void shortcuts_add(struct shortcuts *shortcuts, void *item)
