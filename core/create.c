@@ -15,6 +15,7 @@
 #include "core/rules/blueprint.h"
 #include "core/rules/protection.h"
 #include "core/userfile.h"
+#include "core/window.h"
 
 struct site {
     struct caller *caller;
@@ -150,7 +151,7 @@ static enum status build(struct site *site)
     }
     /* As late as can be, because clearing a user's file cannot be undone. */
     if (status == STATUS_OK && record->origin) {
-        status = userfile_prepare(record, section->file);
+        status = window_prepare(record, section->file);
     }
     if (status == STATUS_OK && permanent) {
         status = persist_commit(record, site->disk);
@@ -171,7 +172,7 @@ static enum status establish(struct site *site, unsigned access, struct opening 
 
     table_unlock();
     enum status status = build(site);
-    bool can_pass = section->file >= 0 && userfile_can_pass(&section->record, section->file);
+    bool can_pass = section->file >= 0 && window_can_pass(&section->record, section->file);
     cleanup_fd(&site->memory);
     cleanup_fd(&site->disk);
     table_lock();

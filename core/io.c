@@ -7,7 +7,7 @@
 #include "core/frames.h"
 #include "core/host.h"
 #include "core/persist.h"
-#include "core/userfile.h"
+#include "core/window.h"
 
 #define QUICK_TRANSFER (64U << 10)
 
@@ -69,10 +69,10 @@ enum status sections_read(struct caller *caller, struct handle *handle, void *bu
         return status;
     }
     if (fetch) {
-        userfile_fetch_cluster(record, target.file, offset);
+        window_fetch_cluster(record, target.file, offset);
     }
     if (record->origin) {
-        return userfile_read(record, target.file, buffer, *size, offset);
+        return window_read(record, target.file, buffer, *size, offset);
     }
     if (target.store == STORE_NONE) {
         return frames_read(host.settings->physmem, buffer, *size, record->offset + offset);
@@ -125,7 +125,7 @@ enum status sections_write(struct caller *caller, struct handle *handle, const v
         return STATUS_ENDOFSEC;
     }
     if (record->origin) {
-        return userfile_write(record, target.file, buffer, *size, offset);
+        return window_write(record, target.file, buffer, *size, offset);
     }
     if (target.store == STORE_NONE) {
         return frames_write(host.settings->physmem, buffer, *size, record->offset + offset);

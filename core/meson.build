@@ -41,6 +41,7 @@ core_dep = declare_dependency(
     'upkeep.c',
     'userfile.c',
     'watch.c',
+    'window.c',
     'workers.c',
     c_args: strict_args,
     dependencies: [rules_dep, sqlite_dep, threads_dep],

@@ -14,6 +14,7 @@
 #include "core/rules/protection.h"
 #include "core/upkeep.h"
 #include "core/userfile.h"
+#include "core/window.h"
 
 enum status sections_lookup(struct caller *caller, uint32_t space, const char *name,
                             struct view *view)
@@ -52,7 +53,7 @@ static enum status file_reach(struct caller *caller, const struct section *secti
     }
     if (status == STATUS_OK) {
         status = userfile_check_access(caller, *fd, access);
-        *can_pass = userfile_can_pass(&section->record, *fd);
+        *can_pass = window_can_pass(&section->record, *fd);
     }
     table_lock();
     return status;

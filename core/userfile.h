@@ -1,7 +1,6 @@
 /*
- * The user's file behind a file section. The daemon opens, reads and writes it only as the
- * section's creator, and with no more access than the creator's descriptor had. Any of these calls
- * may wait.
+ * The user's file behind a file section. The daemon opens it only as the section's creator, and
+ * with no more access than the creator's descriptor had. Any of these calls may wait.
  */
 #pragma once
 
@@ -24,24 +23,6 @@ enum status userfile_make_lasting(struct caller *caller, const struct record *re
 
 /* Whether the file's own permissions give the caller these ACCESS_ bits. */
 enum status userfile_check_access(struct caller *caller, int fd, unsigned access);
-
-/* Sets space aside for a writable window, and clears a demand-zero one. */
-enum status userfile_prepare(const struct record *record, int fd);
-
-/*
- * Whether mappings can be passed through to the file. Passthrough has no offset or length, and it
- * does not tell when the last mapping goes, so the section has to be whole and permanent.
- */
-bool userfile_can_pass(const struct record *record, int fd);
-
-/* Offsets count from the start of the window. */
-enum status userfile_read(const struct record *record, int fd, void *buffer, size_t size,
-                          uint64_t offset);
-enum status userfile_write(const struct record *record, int fd, const void *buffer, size_t size,
-                           uint64_t offset);
-
-/* Starts reading one fault cluster into the file's cache, in place of the kernel's own guess. */
-void userfile_fetch_cluster(const struct record *record, int fd, uint64_t offset);
 
 /* Does not wait: the last close of a file can write it out or free it, so a worker does that. */
 void userfile_close(int fd, uid_t owner);
