@@ -4,7 +4,6 @@
 #include "core/fault.h"
 #include "core/host.h"
 #include "core/lifetime.h"
-#include "core/mappers.h"
 #include "core/persist.h"
 #include "core/rules/protection.h"
 #include "core/userfile.h"
@@ -65,11 +64,7 @@ enum status amend_require_alone(struct caller *caller, struct claim *claim,
     if (!workers_may_wait()) {
         return STATUS_DEFER;
     }
-    dev_t device = section->adopted && section->maybe_mapped ? 0 : host.kernel.device;
-    table_unlock();
-    enum mappers mappers =
-        mappers_find(device, host.kernel.first_inode + section->record.id, asker);
-    table_lock();
+    enum mappers mappers = lifetime_find_mappers(section, asker);
     bool hidden = mappers == MAPPERS_NONE && probed && lifetime_is_mapped(section);
     return mappers == MAPPERS_OTHERS || hidden ? STATUS_INUSE : STATUS_OK;
 }

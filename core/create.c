@@ -192,6 +192,7 @@ static enum status establish(struct site *site, unsigned access, struct opening 
         route_choose_stored(site->caller, section);
     }
     route_add_handle(site->caller, section, handle, access, opening);
+    route_remember(section);
     return STATUS_OK;
 }
 

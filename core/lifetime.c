@@ -151,6 +151,16 @@ bool lifetime_is_mapped(struct section *section)
     return probe(section) != USE_NONE;
 }
 
+enum mappers lifetime_find_mappers(const struct section *section, pid_t asker)
+{
+    dev_t device = section->adopted && section->maybe_mapped ? 0 : host.kernel.device;
+    table_unlock();
+    enum mappers mappers =
+        mappers_find(device, host.kernel.first_inode + section->record.id, asker);
+    table_lock();
+    return mappers;
+}
+
 enum verdict {
     VERDICT_ENDED,
     VERDICT_SETTLED, /* until a handle or a hold goes */

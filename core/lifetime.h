@@ -10,6 +10,7 @@
  */
 #pragma once
 
+#include "core/mappers.h"
 #include "core/rules/path.h"
 #include "core/table.h"
 
@@ -32,6 +33,9 @@ enum status lifetime_charge(struct caller *caller, struct charge *held, struct c
 
 /* Whether passthrough mappings remain of a section that has no handle. Says yes when in doubt. */
 bool lifetime_is_mapped(struct section *section);
+
+/* Asks /proc who has it mapped. Needs a claim, may wait, and lets go of the lock. */
+enum mappers lifetime_find_mappers(const struct section *section, pid_t asker);
 
 /* Gives back all that a section outside the table holds, and frees it. May let go of the lock. */
 void lifetime_discard(struct section *section);

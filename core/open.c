@@ -116,6 +116,33 @@ static enum status admit(struct caller *caller, const struct section *section, u
     return status != STATUS_OK ? status : access_check_open(caller, &section->record, access);
 }
 
+/* The page cache would be a second copy of what those mappers share. */
+static enum status refuse_second_copy(struct caller *caller)
+{
+    return caller_refuse(caller, STATUS_INUSE,
+                         "it is still mapped through passthrough, which this daemon lacks");
+}
+
+/* A section stays on passthrough while it has such mappers, even if its file's length changes. */
+static enum status file_route(struct caller *caller, struct section *section, int *fd,
+                              bool can_pass)
+{
+    bool bound = section->file_passed && !(can_pass && host.passthrough) &&
+                 lifetime_find_mappers(section, 0) != MAPPERS_NONE;
+    if (bound && !host.passthrough) {
+        return refuse_second_copy(caller);
+    }
+    struct charge charge = section->charge;
+    charge.amounts[RESOURCE_DESCRIPTORS] = 1;
+    enum status status = ledger_charge(caller, &section->charge, charge);
+    if (status == STATUS_OK) {
+        section->file = take_fd(fd);
+        route_choose_foreign(section, can_pass || bound);
+        route_remember(section);
+    }
+    return status;
+}
+
 static enum status file_open(struct caller *caller, uint64_t id, unsigned access,
                              struct opening *opening)
 {
@@ -126,20 +153,10 @@ static enum status file_open(struct caller *caller, uint64_t id, unsigned access
     struct section *section = claim.section;
     status = status != STATUS_OK ? status : admit(caller, section, access);
     status = status != STATUS_OK ? status : file_reach(caller, section, access, &fd, &can_pass);
-    if (status != STATUS_OK) {
-        return status;
+    if (status == STATUS_OK && LIST_EMPTY(&section->handles)) {
+        status = file_route(caller, section, &fd, can_pass);
     }
-    if (LIST_EMPTY(&section->handles)) {
-        struct charge charge = section->charge;
-        charge.amounts[RESOURCE_DESCRIPTORS] = 1;
-        status = ledger_charge(caller, &section->charge, charge);
-        if (status != STATUS_OK) {
-            return status;
-        }
-        section->file = take_fd(&fd);
-        route_choose_foreign(section, can_pass);
-    }
-    return handle_add(caller, section, access, opening);
+    return status != STATUS_OK ? status : handle_add(caller, section, access, opening);
 }
 
 static enum status frames_open(struct caller *caller, uint64_t id, unsigned access,
@@ -168,10 +185,8 @@ static enum status frames_open(struct caller *caller, uint64_t id, unsigned acce
 static enum status store_route(struct caller *caller, struct section *section)
 {
     enum status status = route_choose_stored(caller, section);
-    /* The page cache would be a second copy of what those mappers share. */
     if (status == STATUS_OK && section->route == ROUTE_CACHED && lifetime_is_mapped(section)) {
-        return caller_refuse(caller, STATUS_INUSE,
-                             "it is still mapped through passthrough, which this daemon lacks");
+        return refuse_second_copy(caller);
     }
     return status;
 }

@@ -177,6 +177,7 @@ static void file_inspect(struct section *section)
         section->accessed = file.st_atim;
         section->modified = file.st_mtim;
         section->changed = file.st_ctim;
+        section->file_passed = record->origin && (file.st_mode & STORE_PASSED);
     }
     if (!(record->flags & FLAG_PAGFIL)) {
         return;

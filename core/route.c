@@ -95,6 +95,17 @@ void route_choose_foreign(struct section *section, bool can_pass)
     }
 }
 
+void route_remember(struct section *section)
+{
+    bool passed = section->route == ROUTE_PASSTHROUGH;
+    if (section->record.origin && section->file_passed != passed) {
+        section->file_passed = passed;
+        table_unlock();
+        store_mark_passed(section->record.id, passed);
+        table_lock();
+    }
+}
+
 void route_drop(struct section *section)
 {
     if (section->backing > 0) {

@@ -12,6 +12,10 @@ enum status route_choose_stored(struct caller *caller, struct section *section);
 /* For page frames, or a file section that has its file open. */
 void route_choose_foreign(struct section *section, bool can_pass);
 
+/* Records a file section's new route for the next daemon. Needs a claim, and lets go of the lock.
+ */
+void route_remember(struct section *section);
+
 /* Also closes the user's file. */
 void route_drop(struct section *section);
 

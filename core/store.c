@@ -166,6 +166,13 @@ enum status store_mark_pending(uint64_t id)
     return outcome(state_make_mark(directory_of(STORE_DISK), name) || errno == EEXIST);
 }
 
+void store_mark_passed(uint64_t id, bool passed)
+{
+    char name[ENTRY_NAME_SIZE];
+    fchmodat(directory_of(STORE_DISK), entry_name(id, ENTRY_FILE, name),
+             S_IRUSR | S_IWUSR | (passed ? STORE_PASSED : 0), 0);
+}
+
 enum status store_sync(int fd)
 {
     return outcome((fd < 0 || fsync(fd) == 0) && fsync(directory_of(STORE_DISK)) == 0);

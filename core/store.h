@@ -44,6 +44,13 @@ void store_erase(enum store store, uint64_t id, bool adopted);
 
 enum status store_mark_pending(uint64_t id);
 
+/*
+ * The empty file of a permanent file section has this mode bit while passthrough mappings of it may
+ * remain, which tells the next daemon. They end with the machine, so it is not synced.
+ */
+#define STORE_PASSED S_IXUSR
+void store_mark_passed(uint64_t id, bool passed);
+
 /* The sync of the disk store's directory, after that of a file if fd is not -1. */
 enum status store_sync(int fd);
 

@@ -33,6 +33,7 @@ struct section {
     int backing;
     bool backing_stays; /* registered between handles too, which saves each open a few calls */
     int file;           /* the user's, or -1 */
+    bool file_passed;   /* its last route, under any daemon, was passthrough */
 
     /* The lock guards the rest. */
     LIST_HEAD(, handle) handles;

@@ -147,6 +147,10 @@ last byte; an offset past that byte is refused. Stores reach the file at
 *msync*(2), *fsync*(2), the last unmap and shutdown. The file's length, and its
 bytes outside the window, never change.
 
+On a passthrough mount, a permanent section of a whole file is that file's own
+memory. If the file grows while the section is in use, mappings can reach the new
+bytes until the last user has left.
+
 The creator's descriptor bounds what the section can ever do. It must be open for
 reading, and for *wrt* also for writing, without O_APPEND. Files on FUSE, hugetlbfs
 and kernel interfaces such as proc and sysfs are refused with EINVAL. Access is

@@ -93,6 +93,45 @@ MOUNT_TEST(file_restart, the_window_stays_put_when_the_file_grows)
     check(all_bytes(read_text("data") + KIB, PAGE - KIB, 0));
 }
 
+PASSTHROUGH_TEST(file_restart, a_new_mapper_joins_the_old_ones_though_the_file_has_grown)
+{
+    make_file("data", KIB, 0600);
+    char *first = map_over("data", "mnt/group/F,wrt,perm", O_RDWR);
+    check_ok(truncate("data", PAGE));
+    for (char round = 1; round <= 2; round++) {
+        char *later = map_path("mnt/group/F", O_RDWR);
+        later[0] = round;
+        first[1] = round;
+        check(first[0] == round && later[1] == round);
+        check_ok(munmap(later, KIB));
+        daemon_restart();
+    }
+    check_ok(munmap(first, KIB));
+    check_ok(msync(memset(map_path("mnt/group/F", O_RDWR), 'x', PAGE), PAGE, MS_SYNC));
+    check(all_bytes(read_text("data") + KIB, PAGE - KIB, 0));
+}
+
+PASSTHROUGH_TEST(file_restart, a_cached_daemon_makes_no_second_copy_of_a_mapped_file)
+{
+    make_file("data", PAGE, 0600);
+    char *memory = map_over("data", "mnt/group/F,wrt,perm", O_RDWR);
+    daemon_kill();
+    daemon_start(.options = "nopassthrough");
+    check_refused(open("mnt/group/F", O_RDWR), INUSE);
+    memcpy(memory, "last", 5);
+    check_ok(munmap(memory, PAGE));
+    check_str(map_path("mnt/group/F", O_RDONLY), "last");
+}
+
+MOUNT_TEST(file_restart, a_mapper_that_was_cut_off_neither_bars_nor_widens_a_window)
+{
+    make_file("data", PAGE, 0600);
+    map_over("data", "mnt/group/F,wrt,perm,size=1K", O_RDWR);
+    daemon_kill();
+    daemon_restart();
+    check(all_bytes((char *)map_path("mnt/group/F", O_RDONLY) + KIB, PAGE - KIB, 0));
+}
+
 MOUNT_TEST(file_restart, a_file_that_is_gone_costs_only_its_sections, OLIVE_MAY_KEEP)
 {
     olive_publishes("data");
