@@ -192,9 +192,13 @@ static enum status describe(struct caller *caller, int fd, struct record *record
     }
     bool writable = flags_writable(record->flags);
     uint16_t system_read_only = 0xA;
-    record->protection = protection_with_mode(writable ? 0 : system_read_only,
-                                              file.st_mode & (writable ? 0777 : 0555));
-    record->execute_bits = file.st_mode & 0111;
+    mode_t mode = file.st_mode & (writable ? 0777 : 0555);
+    /* To a file of another group, the section's group is just part of the world. */
+    if (file.st_gid != record->gid) {
+        mode = (mode & 0707) | (mode & 0007) << 3;
+    }
+    record->protection = protection_with_mode(writable ? 0 : system_read_only, mode);
+    record->execute_bits = mode & 0111;
     record->origin = origin_new(path, identity_of(fd, identity), caller_credentials(caller));
     return record->origin ? STATUS_OK : STATUS_GSDFULL;
 }

@@ -134,6 +134,10 @@ static enum outcome section_load(struct archive *archive, const struct place *pl
                        : saved_describe(archive, place, &wanted))) {
         return OUTCOME_FAILED;
     }
+    /* The file's permissions and ACL guarded these bytes, and the saved protection is not those. */
+    if (flags_kind(wanted.flags) == KIND_FILE) {
+        wanted.protection = protection_with_mode(0, 0600);
+    }
     enum outcome outcome = draft_fill(archive, &wanted);
     if (outcome == OUTCOME_DONE && !draft_publish(place_locate(&wanted.place, location))) {
         return refusal_explain("replace", &wanted.place);

@@ -136,7 +136,8 @@ if _FILE_ is *-*. It gets the saved version, unless _NAME_ gives one, and the
 saved protection. Root restores the owner and group too, by number; others
 restore the group if they belong to it. A memory-resident section comes back as
 one, in memory of its own and not that of a reservation. Every other kind
-comes back as a page-file section.
+comes back as a page-file section. That of a file section is open to its owner
+and root alone, since the file's permissions no longer guard it.
 
 A section of that name and version is replaced atomically: its mappers keep the
 old memory, and whoever opens it finds all of the old or all of the new. Until

@@ -155,7 +155,7 @@ The creator's descriptor bounds what the section can ever do. It must be open fo
 reading, and for *wrt* also for writing, without O_APPEND. Files on FUSE, hugetlbfs
 and kernel interfaces such as proc and sysfs are refused with EINVAL. Access is
 then decided at each open by the file's own permissions and ACL, not by a
-protection mask.
+protection mask. The section's mode only shows the file's as it was at creation.
 
 A section without *wrt*, and one with *crf*, is created and opened with O_RDONLY.
 Map a *crf* section with MAP_PRIVATE: each mapper gets its own copy of the pages

@@ -182,3 +182,21 @@ MOUNT_TEST(saving, a_terminal_gets_progress_but_never_the_bytes)
     check_contains(shell(ROOT, "script -qec 'secctl load saved B' /dev/null"), "100%");
     check_eq(try_shell(ROOT, "script -qec 'secctl save A -' /dev/null").status, 2);
 }
+
+MOUNT_TEST(saving, a_copy_of_a_file_section_lets_in_nobody_whom_the_file_kept_out)
+{
+    need_root();
+    shell(ROOT, "printf '%%-512s' secret | tee ours >anyones; chmod 640 ours; chmod 644 anyones");
+    secctl(ROOT, "create --group " TEXT(STAFF) " --file ours OURS");
+    secctl(ROOT, "create --group " TEXT(STAFF) " --file anyones ANYONES");
+    check_eq(stat_of(STAFFS "OURS").st_mode & 0777, 0400);
+    check_ok(chmod("anyones", 0600));
+    EACH_STRING (name, "OURS", "ANYONES") {
+        secctl(ROOT, fmt("save --group %d %s - | secctl load --group %d - %s", STAFF, *name, STAFF,
+                         *name));
+        check_contains(read_text(fmt(STAFFS "%s", *name)), "secret");
+        AS (ALICE) {
+            check_errno(open(fmt(STAFFS "%s", *name), O_RDONLY), EACCES);
+        }
+    }
+}
