@@ -36,7 +36,8 @@ bool sections_next_group(struct caller *caller, gid_t *gid)
 }
 
 enum status sections_list(struct caller *caller, uint32_t space, uint64_t after,
-                          bool (*visit)(void *context, const char *name, uint64_t id),
+                          bool (*visit)(void *context, const char *name, uint64_t id,
+                                        uint64_t position),
                           void *context)
 {
     enum status status = access_check_space(caller, space);
@@ -50,11 +51,12 @@ enum status sections_list(struct caller *caller, uint32_t space, uint64_t after,
     for (const struct section *section; (section = table_next_listed(space, after));) {
         const struct record *record = &section->record;
         char name[PATH_TEXT_SIZE];
+        after = table_position(section);
         if (record->space != space ||
-            !visit(context, path_format_listed(&record->name, record->ident, name), record->id)) {
+            !visit(context, path_format_listed(&record->name, record->ident, name), record->id,
+                   after)) {
             break;
         }
-        after = record->id;
     }
     return STATUS_OK;
 }

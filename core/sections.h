@@ -83,9 +83,10 @@ enum status sections_check_space(struct caller *caller, uint32_t space);
 /* The first group, from *gid on, that has sections or is the caller's own. */
 bool sections_next_group(struct caller *caller, gid_t *gid);
 
-/* Visits in the order of ids, those above `after`, until `visit` returns false. */
+/* Visits the sections whose positions are above `after`, in order, until `visit` returns false. */
 enum status sections_list(struct caller *caller, uint32_t space, uint64_t after,
-                          bool (*visit)(void *context, const char *name, uint64_t id),
+                          bool (*visit)(void *context, const char *name, uint64_t id,
+                                        uint64_t position),
                           void *context);
 
 enum status sections_lookup(struct caller *caller, uint32_t space, const char *name,

@@ -28,12 +28,22 @@ static int key_compare(const struct tree_node *a, const struct tree_node *b)
     return order ? order : ORDER_OF(first->ident, second->ident);
 }
 
+static uint64_t position_of(const struct record *record)
+{
+    return record->id + (record->ident != 0 ? ID_LIMIT : 0);
+}
+
+uint64_t table_position(const struct section *section)
+{
+    return position_of(&section->record);
+}
+
 static int space_compare(const struct tree_node *a, const struct tree_node *b)
 {
     const struct record *first = RECORD_OF(a, by_space);
     const struct record *second = RECORD_OF(b, by_space);
     int order = ORDER_OF(first->space, second->space);
-    return order ? order : ORDER_OF(first->id, second->id);
+    return order ? order : ORDER_OF(position_of(first), position_of(second));
 }
 
 static uint64_t id_hash(const void *section)
@@ -223,6 +233,7 @@ struct section *table_next_deleted(uint64_t after)
 struct section *table_next_listed(uint32_t space, uint64_t after)
 {
     sought.record.space = space;
+    sought.record.ident = 0;
     sought.record.id = after + 1;
     struct tree_node *node = tree_ceiling(&spaces, &sought.by_space);
     return SECTION_OF(node, by_space);

@@ -94,7 +94,13 @@ void table_update(struct section *section, const struct record *record);
 struct section *table_find(uint64_t id);
 struct section *table_match(uint32_t space, const struct name *name, struct ident_range range);
 
-/* The one with the lowest id above `after`: of all, of the deleted, or from a name space on. */
+/* The one with the lowest id above `after`: of all, or of the deleted. */
 struct section *table_next(uint64_t after);
 struct section *table_next_deleted(uint64_t after);
+
+/*
+ * The next in listing order, from a name space on. Unversioned sections come first, so that an
+ * archive restores each before any version that its bare name would match.
+ */
+uint64_t table_position(const struct section *section);
 struct section *table_next_listed(uint32_t space, uint64_t after);

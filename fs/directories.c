@@ -9,7 +9,7 @@
 #include "fs/node.h"
 #include "fs/request.h"
 
-/* A listing's offsets: 1 and 2 follow the dots, and the rest are this plus an id, gid or index. */
+/* A listing's offsets: 1 and 2 follow the dots, the rest are this plus a position, gid or index. */
 #define AFTER_DOTS 2
 
 static const struct {
@@ -100,9 +100,9 @@ static bool listing_add(struct listing *listing, const char *name, uint64_t node
     return needed <= room;
 }
 
-static bool section_add(void *listing, const char *name, uint64_t id)
+static bool section_add(void *listing, const char *name, uint64_t id, uint64_t position)
 {
-    return listing_add(listing, name, NODE_SECTIONS + id, AFTER_DOTS + id);
+    return listing_add(listing, name, NODE_SECTIONS + id, AFTER_DOTS + position);
 }
 
 static enum status contents_add(struct listing *listing, fuse_ino_t node, uint64_t after)

@@ -267,6 +267,14 @@ decimal, and sizes are in bytes. Whatever is read can be set again, so *cp -a* a
 *tar --xattrs* work. Letter case, blanks, quotes, a final newline and the prefix
 SEC$M\_ are tolerated in what is set.
 
+*secctl*(1) saves and loads sections with none of these limits of ordinary tools:
+
+- A bare name matches any version, so restore an unversioned section before its
+  versions, or it overwrites one. Directories list them in that order, as does an
+  archive of one; *cp* may choose another.
+- *cp -a* copies the ident too, in place of a version in the target's name.
+- GNU *tar --xattrs* cannot restore a section that its user may not write to.
+
 ## Of a section
 
 Only the owner and root may set them, and nobody can remove them.

@@ -112,6 +112,16 @@ MOUNT_TEST(programs, tar_with_xattrs_out_and_back_in)
     check_str(describe("mnt/group/"), before);
 }
 
+MOUNT_TEST(programs, tar_restores_a_version_that_is_older_than_the_unversioned_section)
+{
+    write_text("mnt/group/A@1.2", "versioned");
+    write_text("mnt/group/A@0.0", "plain");
+    in_group("tar --xattrs -cf $disk/backup.tar .; rm -f *; tar --xattrs -xf $disk/backup.tar");
+    check_str(listing("mnt/group"), "A A@1.2");
+    check_str(read_text("mnt/group/A@1.2"), "versioned");
+    check_str(read_text("mnt/group/A"), "plain");
+}
+
 MOUNT_TEST(programs, tar_restores_a_whole_mount_with_its_directories)
 {
     write_text("mnt/system/A", "system");
