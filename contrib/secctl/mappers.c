@@ -16,18 +16,10 @@
 static bool detached_parse(struct text path, struct mapper *mapper)
 {
     struct text scope;
-    struct text name;
     if (!text_skip(&path, "/groups/") && !text_skip(&path, "/")) {
         return false;
     }
-    if (!text_cut(&path, "/", &scope) || !scope_parse(scope, &mapper->scope)) {
-        return false;
-    }
-    static const char gone[] = " (deleted)";
-    const char *mark = memmem(path.at, path.length, gone, strlen(gone));
-    path.length = mark ? (size_t)(mark - path.at) : path.length;
-    text_cut(&path, "@,\n", &name);
-    return name_parse(name, &mapper->name) == STATUS_OK;
+    return text_cut(&path, "/", &scope) && scope_parse(scope, &mapper->scope);
 }
 
 static bool mapping_parse(struct text line, dev_t device, struct mapper *mapper)
@@ -171,9 +163,7 @@ const struct mapper *mappers_next(const struct mappers *mappers, const struct se
         previous ? (size_t)(previous - mappers->all) : first_at_or_after(mappers, section->inode);
     for (; i < mappers->count && mappers->all[i].inode == section->inode; i++) {
         const struct mapper *mapper = &mappers->all[i];
-        bool same_section =
-            !mapper->detached || (mapper->scope == section->place.scope &&
-                                  name_compare(&mapper->name, &section->place.path.name) == 0);
+        bool same_section = !mapper->detached || mapper->scope == section->place.scope;
         if (same_section && (!previous || mapper->pid != previous->pid)) {
             return mapper;
         }

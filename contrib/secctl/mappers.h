@@ -9,10 +9,9 @@ struct mapper {
     uint64_t inode;
     pid_t pid;
     char command[COMMAND_SIZE];
-    /* For a mapping made through a mount that has since been detached: the name it was given. */
+    /* For a mapping made through a mount that has since been detached: its name space. */
     bool detached;
     scope_id scope;
-    struct name name;
 };
 
 struct mappers {

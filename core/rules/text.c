@@ -139,7 +139,9 @@ static size_t printable_length(const unsigned char *at, size_t left)
     }
     bool surrogate = code >= 0xD800 && code <= 0xDFFF;
     bool reorders = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
-    return code < least[length] || code > 0x10FFFF || surrogate || reorders ? 0 : length;
+    bool byte_order_mark = code == 0xFEFF; /* invisible, and dropped from what is typed */
+    bool malformed = code < least[length] || code > 0x10FFFF || surrogate;
+    return malformed || reorders || byte_order_mark ? 0 : length;
 }
 
 void text_printable(struct text text, char *out, size_t size)

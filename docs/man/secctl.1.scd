@@ -41,7 +41,9 @@ or list sections:
 
 Lists the sections of every name space that the caller may see, or of the one
 that *--system* or *--group* names, and then totals. A section that has been
-deleted but is still in use is marked *(deleted)*.
+deleted but is still in use is marked *(deleted)*. The exception is a permanent
+section of a whole file under passthrough: its mappers need only the file, so it
+goes once nobody has it open.
 
 Mappers are found in _/proc_, so only root sees other users' processes. A
 process that has a section open without mapping it is not shown. Nor is one that

@@ -123,6 +123,8 @@ PASSTHROUGH_TEST(list, mappers_from_before_a_restart_are_found)
     struct child *mapper = mapper_start(ROOT, OURS "A@1.0,size=4K", "veteran");
     daemon_restart();
     check_str(secctl_query(ROOT, "show A", ".mappers[].pid"), fmt("%d", child_pid(mapper)));
+    check_ok(rename(OURS "A", OURS "B"));
+    check_str(secctl_query(ROOT, "show B", ".mappers[].pid"), fmt("%d", child_pid(mapper)));
 }
 
 MOUNT_TEST(list, names_are_unescaped_in_json_and_never_raw_on_a_terminal)

@@ -100,6 +100,7 @@ Test(text, printable_text_keeps_utf8_and_escapes_all_that_could_fool_a_terminal)
         {"\xED\xA0\x80", "%ED%A0%80"},        /* a surrogate */
         {"\xF4\x90\x80\x80", "%F4%90%80%80"}, /* past Unicode */
         {"\xE2\x80\xA8", "%E2%80%A8"},        /* a line separator */
+        {"\xEF\xBB\xBF", "%EF%BB%BF"},        /* a byte-order mark */
         {"\xE2\x82", "%E2%82"},
         {"\xE2(x", "%E2(x"},
     };
