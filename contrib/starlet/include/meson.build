@@ -60,11 +60,11 @@ endforeach
 foreach name : openvms_headers
   header_aliases += {name.to_upper() + '.H': name + '.h'}
 endforeach
+
+# By a script, because Meson warns of every file named *.H that it is told about.
+alias_arguments = []
 foreach name, target : header_aliases
-  configure_file(
-    input: 'alias.in',
-    output: name,
-    configuration: {'NAME': name, 'TARGET': target},
-    install_dir: starlet_header_dir,
-  )
+  alias_arguments += [name, target]
 endforeach
+run_command('sh', files('aliases.sh', 'alias.in'), meson.current_build_dir(), alias_arguments, check: true)
+install_subdir(meson.current_build_dir(), install_dir: starlet_header_dir, strip_directory: true)
