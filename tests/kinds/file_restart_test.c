@@ -116,11 +116,12 @@ PASSTHROUGH_TEST(file_restart, a_cached_daemon_makes_no_second_copy_of_a_mapped_
     make_file("data", PAGE, 0600);
     char *memory = map_over("data", "mnt/group/F,wrt,perm", O_RDWR);
     daemon_kill();
-    daemon_start(.options = "nopassthrough");
+    shell(ROOT, "secfs -o state=$PWD/state,nopassthrough mnt");
     check_refused(open("mnt/group/F", O_RDWR), INUSE);
     memcpy(memory, "last", 5);
     check_ok(munmap(memory, PAGE));
-    check_str(map_path("mnt/group/F", O_RDONLY), "last");
+    check_str(read_text("mnt/group/F"), "last");
+    shell(ROOT, "umount mnt && flock state/lock true");
 }
 
 MOUNT_TEST(file_restart, a_mapper_that_was_cut_off_neither_bars_nor_widens_a_window)
