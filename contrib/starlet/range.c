@@ -2,6 +2,7 @@
 
 #include "contrib/starlet/argument.h"
 #include "contrib/starlet/process.h"
+#include "contrib/starlet/space.h"
 #include "core/rules/size.h"
 
 #define NARROW 8U
@@ -21,7 +22,8 @@ static bool looks_narrow(uint64_t head, bool hint)
 
 /*
  * A position-independent program has its static data above 4 GiB, and a longword holds only the
- * low half of such an address. A range that fits inside that data so read is taken to mean it.
+ * low half of such an address. A range that fits inside that data so read is taken to mean it,
+ * unless the library itself has pages at those very addresses.
  */
 static struct range range_widen(const uint32_t narrow[2])
 {
@@ -30,11 +32,11 @@ static struct range range_widen(const uint32_t narrow[2])
         data.start + (uint32_t)(narrow[0] - data.start),
         data.start + (uint32_t)(narrow[1] - data.start),
     };
-    if (range.first < data.end && range.last < data.end) {
-        return range;
-    }
     /* OpenVMS extends the sign, which puts the upper half in system space. */
-    return (struct range){(uintptr_t)(int32_t)narrow[0], (uintptr_t)(int32_t)narrow[1]};
+    struct range literal = {(uintptr_t)(int32_t)narrow[0], (uintptr_t)(int32_t)narrow[1]};
+    bool is_static = range.first < data.end && range.last < data.end &&
+                     !(space_has_address(literal.first) && space_has_address(literal.last));
+    return is_static ? range : literal;
 }
 
 static int range_load(struct secfs_sized *inadr, struct secfs_sized retadr, bool hint,

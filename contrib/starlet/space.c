@@ -209,6 +209,13 @@ static int placement_check(const struct placement *placement, size_t length, str
     return inside ? SS$_NORMAL : SS$_PAGNOTINREG;
 }
 
+bool space_has_address(uintptr_t address)
+{
+    LOCK_SCOPE();
+    struct span byte = {address, address + 1};
+    return extents_lowest(byte) || region_created_in(byte);
+}
+
 int space_read_region(const void *argument, uint64_t *region)
 {
     if (!argument_load(region, argument, sizeof(*region))) {

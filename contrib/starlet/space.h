@@ -29,6 +29,9 @@ static inline struct source source_of_zeroes(void)
     return (struct source){.fd = -1, .writable = true};
 }
 
+/* Whether the library has mapped the address, or reserved it for a created region. */
+bool space_has_address(uintptr_t address);
+
 /* Reads a region argument. SS$_IVREGID if it names none. */
 int space_read_region(const void *argument, uint64_t *region);
 

@@ -50,6 +50,17 @@ MOUNT_TEST(programs, one_that_declares_the_services_itself_runs)
     shell(ROOT, "undeclared");
 }
 
+SANDBOX_TEST(programs, a_longword_range_of_the_librarys_pages_never_means_static_data)
+{
+    build("gcc -O2 -fPIE -pie", "'" PROGRAMS "low_half.c'", "low_half");
+    int status = 77;
+    /* Each run is loaded at another address, and about half of them will do. */
+    for (int run = 0; run < 100 && status == 77; run++) {
+        status = try_shell(ROOT, "low_half").status;
+    }
+    check_eq(status, 0);
+}
+
 SANDBOX_TEST(programs, longword_ranges_need_no_starlet_h_and_allow_own_prototypes)
 {
     daemon_start();
