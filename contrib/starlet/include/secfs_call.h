@@ -75,6 +75,10 @@ SECFS_EXTERN const void *secfs_ident(struct secfs_sized ident);
 #define SECFS_IS_WHOLE(x) \
     (SECFS_IS_RECORD(x) || (SECFS_IS_QUADWORD(x) && sizeof(__typeof__(x)) == 8))
 
+/* The size of the struct member, if it is one. A lone pointer or long may be the first of two. */
+#define SECFS_ROOM(x) \
+    (SECFS_SIZE(x) == 8 && !SECFS_IS_RECORD(x) ? SECFS_OBJECT_SIZE(x, 0) : SECFS_OBJECT_SIZE(x, 1))
+
 /* SECFS_TARGET is the type that x points to, or char if x tells nothing. x is not evaluated. */
 #ifdef __cplusplus
 extern "C++" {
@@ -108,7 +112,7 @@ int secfs_is_range(...);
 #define SECFS_IS_RECORD(x) (__is_class(SECFS_TARGET(x)) || __is_union(SECFS_TARGET(x)))
 #define SECFS_IS_QUADWORD(x) (sizeof(secfs_is_quadword((SECFS_TARGET(x) *)0)) == 1)
 #define SECFS_IS_RANGE(x) (sizeof(secfs_is_range(secfs_pointer_of(x))) == 1)
-#define SECFS_ROOM(x) __builtin_object_size((const void *)(x), 0)
+#define SECFS_OBJECT_SIZE(x, type) __builtin_object_size((const void *)(x), type)
 #else
 #define SECFS_POINTER(x) __builtin_choose_expr(__builtin_classify_type(x) == 5, (x), (char *)0)
 /* clang-format off */
@@ -128,7 +132,7 @@ int secfs_is_range(...);
 #define SECFS_IS_QUADWORD(x)                                   \
     (__builtin_types_compatible_p(SECFS_TARGET(x), __int64) || \
      __builtin_types_compatible_p(SECFS_TARGET(x), unsigned __int64))
-#define SECFS_ROOM(x) __builtin_object_size((const void *)SECFS_POINTER(x), 0)
+#define SECFS_OBJECT_SIZE(x, type) __builtin_object_size((const void *)SECFS_POINTER(x), type)
 #endif
 
 /*

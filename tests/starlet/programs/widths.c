@@ -73,6 +73,9 @@ static void try_ranges(void)
     TRY(narrow.pair, narrow.pair[0], narrow.pair[1], 0);
     TRY(&narrow.pair, narrow.pair[0], narrow.pair[1], 0);
     TRY(&narrow.record, narrow.record.start, narrow.record.end, 1);
+    TRY((VA_RANGE *)&narrow.record, narrow.record.start, narrow.record.end, 1);
+    TRY((void *)&narrow.pair, narrow.pair[0], narrow.pair[1], 0);
+    TRY(&range.va_range$ps_start_va, range.va_range$ps_start_va, range.va_range$ps_end_va, 0);
     EXPECT(narrow.guard == GUARD && narrow.second_guard[0] == GUARD);
     TRY((void *)hidden, hidden[0], hidden[1], 0);
     TRY((VA_RANGE *)hidden, hidden[0], hidden[1], 0);
