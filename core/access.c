@@ -8,11 +8,12 @@ static const struct {
     uint32_t flag;
     enum privilege privilege;
     enum status refusal;
+    const char *name;
 } privileges[] = {
-    {FLAG_PFNMAP, PRIVILEGE_PFNMAP, STATUS_NOPFNMAP},
-    {FLAG_MRES, PRIVILEGE_MEMRES, STATUS_NOMEMRESID},
-    {FLAG_SYSGBL, PRIVILEGE_SYSGBL, STATUS_NOSYSGBL},
-    {FLAG_PERM, PRIVILEGE_PRMGBL, STATUS_NOPRMGBL},
+    {FLAG_PFNMAP, PRIVILEGE_PFNMAP, STATUS_NOPFNMAP, "PFNMAP"},
+    {FLAG_MRES, PRIVILEGE_MEMRES, STATUS_NOMEMRESID, "MEMRES"},
+    {FLAG_SYSGBL, PRIVILEGE_SYSGBL, STATUS_NOSYSGBL, "SYSGBL"},
+    {FLAG_PERM, PRIVILEGE_PRMGBL, STATUS_NOPRMGBL, "PRMGBL"},
 };
 
 bool access_is_operator(const struct caller *caller)
@@ -115,4 +116,15 @@ enum status access_check_create(struct caller *caller, uint32_t flags)
 enum status access_check_delete(struct caller *caller, uint32_t flags)
 {
     return access_check_create(caller, flags & ~FLAG_MRES);
+}
+
+void access_print_privileges(struct caller *caller, FILE *out)
+{
+    const char *separator = "";
+    for (size_t i = 0; i < COUNT_OF(privileges); i++) {
+        if (access_check_create(caller, privileges[i].flag) == STATUS_OK) {
+            fprintf(out, "%s%s", separator, privileges[i].name);
+            separator = ",";
+        }
+    }
 }

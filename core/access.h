@@ -1,6 +1,8 @@
 /* Who may do what. A file section's own permissions are for userfile.h to check. */
 #pragma once
 
+#include <stdio.h>
+
 #include "core/record.h"
 #include "core/rules/path.h"
 
@@ -23,6 +25,9 @@ enum status access_check_chown(struct caller *caller, const struct record *recor
 /* The privileges that a section with these flags takes. */
 enum status access_check_create(struct caller *caller, uint32_t flags);
 enum status access_check_delete(struct caller *caller, uint32_t flags);
+
+/* The names of those that the caller holds, between commas. */
+void access_print_privileges(struct caller *caller, FILE *out);
 
 /* Whether the caller can delete the section without write access to it. */
 bool access_owns(const struct caller *caller, const struct record *record);

@@ -85,6 +85,10 @@ static enum status deleted_list(struct caller *caller, const char *digits, FILE 
 
 enum status sections_report_get(struct caller *caller, const char *name, FILE *out)
 {
+    if (strcmp(name, XATTR_PRIVILEGES) == 0) {
+        access_print_privileges(caller, out);
+        return STATUS_OK;
+    }
     TABLE_LOCKED;
     if (strcmp(name, XATTR_REFUSAL) == 0) {
         return recall_print_refusal(caller, out) ? STATUS_OK : STATUS_NOSUCHATTR;

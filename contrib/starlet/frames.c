@@ -1,5 +1,6 @@
 /* Page frames. The kernel cannot pass a device through the mount, so the caller opens it. */
 #include <fcntl.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #include "contrib/starlet/creation.h"
@@ -9,10 +10,19 @@
 
 #define DEVICE_WITHOUT_MOUNT "/dev/mem"
 
+/* The daemon has no part in a private section, so the library asks it for the privilege. */
+static int privilege_check(void)
+{
+    char held[PATH_MAX];
+    int status = mount_text(XATTR_PRIVILEGES, held);
+    return failed(status) || strstr(held, "PFNMAP") ? status : SS$_NOPFNMAP;
+}
+
 int frames_map(const struct request *request, uint64_t offset, size_t length, struct span *pages)
 {
     char path[PATH_MAX];
-    int status = mount_text(XATTR_PHYSMEM, path);
+    int status = request->flags & SEC$M_GBL ? SS$_NORMAL : privilege_check();
+    status = failed(status) ? status : mount_text(XATTR_PHYSMEM, path);
     if (failed(status) && (status != SS$_DEVNOTMOUNT || (request->flags & SEC$M_GBL))) {
         return status;
     }

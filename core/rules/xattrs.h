@@ -28,6 +28,7 @@
 #define XATTR_MRES_USED "user.secfs.mres_used"
 #define XATTR_SECTIONS_LIMIT "user.secfs.sections_limit"
 #define XATTR_SECTIONS_USED "user.secfs.sections_used"
+#define XATTR_PRIVILEGES "user.secfs.privileges"
 #define XATTR_REFUSAL "user.secfs.refusal"
 /* Followed by an inode number: the listing starts after it. */
 #define XATTR_DELETED_PREFIX "user.secfs.deleted."

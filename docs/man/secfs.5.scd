@@ -332,7 +332,11 @@ All are read-only.
 *user.secfs.sections_limit*, *user.secfs.sections_used*
 	The same for the number of sections.
 
-Two more are not listed:
+Three more are not listed:
+
+*user.secfs.privileges*
+	Those of PFNMAP, MEMRES, SYSGBL and PRMGBL that the caller holds, between
+	commas.
 
 *user.secfs.refusal*
 	Why the calling thread's last call was refused: the name of a status, such

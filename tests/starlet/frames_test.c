@@ -152,3 +152,21 @@ MOUNT_TEST(pfn, frames_are_only_for_those_who_may_open_the_device, .unstarted = 
         check_status(map_global("A", NULL, SEC$M_SYSGBL, NULL), SS$_NOPRIV);
     }
 }
+
+MOUNT_TEST(pfn, a_private_section_needs_pfnmap_even_if_the_device_is_open_to_all, .unstarted = true)
+{
+    make_file("frames", BLOCKS_PER_PAGE);
+    check_ok(chmod("frames", 0666));
+    daemon_start(.options = fmt("physmem=%s/frames,pfnmap=%d", scratch_directory(), OPERATORS));
+    check_str(attribute("mnt", XATTR_PRIVILEGES), "PFNMAP,MEMRES,SYSGBL,PRMGBL");
+    check_status(sys$create_gpfn(named("A"), 0, 0, 0, 1, 0, SEC$M_SYSGBL), SS$_CREATED);
+    struct view view;
+    AS (ALICE) {
+        check_str(attribute("mnt", XATTR_PRIVILEGES), "");
+        check_status(sys$crmpsc_pfn_64(&p2, 0, 1, 0, SEC$M_EXPREG, RESULTS(view)), SS$_NOPFNMAP);
+        check_status(map_global("A", NULL, SEC$M_SYSGBL, NULL), SS$_NORMAL);
+    }
+    AS (OLIVE) {
+        check_status(sys$crmpsc_pfn_64(&p2, 0, 1, 0, SEC$M_EXPREG, RESULTS(view)), SS$_NORMAL);
+    }
+}
