@@ -38,3 +38,18 @@
 #define VA$M_SYSTEM 0x80000000U
 #define VA$M_VRN 0xE000000000000000ULL
 #define VA$M_VRNX 0xF000000000000000ULL
+
+/* For $GET_REGION_INFO, which libsecfs does not have. */
+#define VA$_REGSUM_BY_ID 0
+#define VA$_REGSUM_BY_VA 1
+#define VA$_NEXT_REGSUM_BY_VA 2
+#define VA$C_REGSUM_LENGTH 40
+
+struct _regsum {
+    unsigned __int64 va$q_region_id;
+    unsigned int va$l_flags;
+    unsigned int va$l_region_protection;
+    void *va$pq_start_va;
+    unsigned __int64 va$q_region_size;
+    void *va$pq_first_free_va;
+};
