@@ -60,7 +60,7 @@ static struct talker container_start(void)
     write_text("enter", "mount --rbind run inside && mount --bind run/mnt direct || exit\n"
                         "mount -t tmpfs hidden run\n"
                         "while read -r line; do echo \"$(eval \"$line\" 2>&1)\"; done\n");
-    return talker_start(ALICE, "unshare --user --map-root-user --pid --fork --mount "
+    return talker_start(ALICE, "unshare --user --map-root-user --pid --fork --mount-proc "
                                "--propagation slave sh enter");
 }
 
