@@ -51,7 +51,7 @@ enum status sections_list(struct caller *caller, uint32_t space, uint64_t after,
     for (const struct section *section; (section = table_next_listed(space, after));) {
         const struct record *record = &section->record;
         char name[PATH_TEXT_SIZE];
-        after = table_position(section);
+        after = table_position(record);
         if (record->space != space ||
             !visit(context, path_format_listed(&record->name, record->ident, name), record->id,
                    after)) {

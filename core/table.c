@@ -28,14 +28,9 @@ static int key_compare(const struct tree_node *a, const struct tree_node *b)
     return order ? order : ORDER_OF(first->ident, second->ident);
 }
 
-static uint64_t position_of(const struct record *record)
+uint64_t table_position(const struct record *record)
 {
     return record->id + (record->ident != 0 ? ID_LIMIT : 0);
-}
-
-uint64_t table_position(const struct section *section)
-{
-    return position_of(&section->record);
 }
 
 static int space_compare(const struct tree_node *a, const struct tree_node *b)
@@ -43,7 +38,7 @@ static int space_compare(const struct tree_node *a, const struct tree_node *b)
     const struct record *first = RECORD_OF(a, by_space);
     const struct record *second = RECORD_OF(b, by_space);
     int order = ORDER_OF(first->space, second->space);
-    return order ? order : ORDER_OF(position_of(first), position_of(second));
+    return order ? order : ORDER_OF(table_position(first), table_position(second));
 }
 
 static uint64_t id_hash(const void *section)

@@ -99,8 +99,10 @@ struct section *table_next(uint64_t after);
 struct section *table_next_deleted(uint64_t after);
 
 /*
- * The next in listing order, from a name space on. Unversioned sections come first, so that an
- * archive restores each before any version that its bare name would match.
+ * Orders a listing. Unversioned sections come first, so that an archive restores each before any
+ * version that its bare name would match.
  */
-uint64_t table_position(const struct section *section);
+uint64_t table_position(const struct record *record);
+
+/* The one with the lowest position above `after`, from a name space on. */
 struct section *table_next_listed(uint32_t space, uint64_t after);
