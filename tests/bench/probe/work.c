@@ -124,12 +124,12 @@ static void pin(bool first)
 {
     static cpu_set_t allowed;
     cpu_set_t one;
-    size_t chosen = CPU_SETSIZE;
+    size_t chosen = first ? 0 : CPU_SETSIZE - 1;
     if (CPU_COUNT(&allowed) == 0 && sched_getaffinity(0, sizeof allowed, &allowed) != 0) {
         err(1, "sched_getaffinity");
     }
-    for (size_t cpu = 0; cpu < CPU_SETSIZE && !(first && chosen < CPU_SETSIZE); cpu++) {
-        chosen = CPU_ISSET(cpu, &allowed) ? cpu : chosen;
+    while (!CPU_ISSET(chosen, &allowed)) {
+        chosen = first ? chosen + 1 : chosen - 1;
     }
     CPU_ZERO(&one);
     CPU_SET(chosen, &one);
