@@ -129,6 +129,7 @@ int main(void)
     ident.secid$v_major_id = 1;
     ident.secid$v_minor_id = 2;
     EXPECT(sizeof(SECID) == 8 && sizeof(IOSB) == 8 && sizeof(GENERIC_64) == 8 && TRUE);
+    EXPECT(sizeof(struct _regsum) == VA$C_REGSUM_LENGTH);
     EXPECT(SYS$CRMPSC_GPFILE_64(&name, &ident, 0, SIZE, &region, 0, 0, SEC$M_EXPREG, &at,
                                 &length) == SS$_CREATED);
     memcpy(at, "marked", sizeof("marked"));
