@@ -1,6 +1,10 @@
 /* The daemon keeps a user's file for a moment after its last close, and no caller can tell. */
-#include "tests/kinds/support.h"
+#include <sys/ioctl.h>
 #include <sys/mount.h>
+
+#include <linux/fs.h>
+
+#include "tests/kinds/support.h"
 
 #define F "mnt/system/F"
 #define ROUNDS 20
@@ -58,6 +62,23 @@ MOUNT_TEST(file_reopen, what_the_creator_has_lost_is_refused_at_once, ALICE_MAY_
         check_ok(mount(NULL, "home", NULL, MS_REMOUNT | MS_BIND | MS_RDONLY, NULL));
         check_refused(open(F, O_RDWR), PROTVIO);
         check_ok(umount2("home", MNT_DETACH));
+    }
+}
+
+MOUNT_TEST(file_reopen, a_file_that_has_become_append_only_is_refused_at_once, ALICE_MAY_CREATE)
+{
+    publish();
+    int file = check_ok(open("home/data", O_RDONLY));
+    int flags;
+    if (ioctl(file, FS_IOC_GETFLAGS, &flags) != 0) {
+        skip("the scratch directory has no append-only files");
+    }
+    for (int round = 0; round < ROUNDS; round++) {
+        attach();
+        check_ok(ioctl(file, FS_IOC_SETFLAGS, &(int){flags | FS_APPEND_FL}));
+        int error = open(F, O_RDWR) < 0 ? errno : 0;
+        check_ok(ioctl(file, FS_IOC_SETFLAGS, &flags)); /* or it could not be cleared away */
+        check_eq(error, EACCES);
     }
 }
 
