@@ -22,6 +22,7 @@ core_dep = declare_dependency(
     'storage/checkpoint.c',
     'storage/durable.c',
     'storage/journal.c',
+    'storage/kept.c',
     'storage/record.c',
     'storage/state.c',
     'storage/store.c',

@@ -15,20 +15,18 @@ static enum status page_file_create(struct caller *caller, struct record *record
     if (record->files.store == STORE_DISK) {
         return durable_create(record);
     }
-    AUTO_CLOSE int fd = materials->spare.id != 0 ? materials->spare_fd : -1;
+    AUTO_KEEP struct kept file = {STORE_MEMORY, record->id,
+                                  materials->spare.id != 0 ? materials->spare_fd : -1};
     enum status status = STATUS_OK;
-    if (fd >= 0) {
-        futimens(fd, NULL);
+    if (file.fd >= 0) {
+        futimens(file.fd, NULL);
     } else {
-        status = store_create(STORE_MEMORY, record->id, record->size, &fd);
+        status = store_create(STORE_MEMORY, record->id, record->size, &file.fd);
     }
     if (status != STATUS_OK) {
         return status;
     }
-    status = durable_label(record, fd);
-    if (record->size == 0) {
-        store_keep_newest(record->id, take_fd(&fd));
-    }
+    status = durable_label(record, file.fd);
     return status == STATUS_OK && (record->flags & FLAG_PERM) ? durable_create(record) : status;
 }
 

@@ -22,6 +22,37 @@ static struct {
     uint64_t until;
 } resting;
 
+/* Of a file that has no section yet. It is in no note, so it must stay the latest backing. */
+static struct {
+    uint64_t id;
+    int backing;
+} early;
+
+void data_path_unprepare(void)
+{
+    if (early.backing > 0) {
+        this_mount.kernel.backing_drop(early.backing);
+    }
+    early.id = 0;
+    early.backing = 0;
+}
+
+static int backing_add(int fd)
+{
+    data_path_unprepare();
+    return this_mount.kernel.backing_add(fd);
+}
+
+void data_path_prepare(uint64_t id)
+{
+    AUTO_CLOSE int fd =
+        this_mount.passthrough && early.id != id ? store_open(STORE_MEMORY, id, O_PATH) : -1;
+    if (fd >= 0) {
+        early.backing = backing_add(fd);
+        early.id = id;
+    }
+}
+
 /*
  * A lease does not count an O_PATH descriptor, so such a registration does not pass for a user,
  * even when a dead daemon leaves it behind. Early kernels with passthrough take only an open file.
@@ -31,7 +62,7 @@ static enum status backing_register(struct caller *caller, struct section *secti
     AUTO_CLOSE int fd = -1;
     enum status status = durable_open(caller, &section->record, flags, &fd);
     if (status == STATUS_OK && this_mount.passthrough) {
-        section->data.backing = this_mount.kernel.backing_add(fd);
+        section->data.backing = backing_add(fd);
         /* On disk it would pin an inode, and hide that the file has been removed or cut. */
         section->data.backing_stays = flags == O_PATH && section->record.files.store != STORE_DISK;
     }
@@ -47,6 +78,11 @@ static void path_settle(struct section *section)
 
 enum status data_path_choose_stored(struct caller *caller, struct section *section)
 {
+    if (early.id == section->record.id && early.backing > 0) {
+        section->data.backing = early.backing;
+        section->data.backing_stays = true;
+        early.backing = 0;
+    }
     enum status status =
         section->data.backing > 0 ? STATUS_OK : backing_register(caller, section, O_PATH);
     if (status == STATUS_OK && section->data.backing <= 0 && this_mount.passthrough) {
@@ -64,7 +100,7 @@ void data_path_choose_source(struct section *section, struct source *source)
     }
     section->data.file_is_local = source->is_local;
     section->data.file = take_fd(&source->fd);
-    section->data.backing = passes ? this_mount.kernel.backing_add(section->data.file) : 0;
+    section->data.backing = passes ? backing_add(section->data.file) : 0;
     path_settle(section);
     if (section->data.file >= 0) {
         keeper_hold_file(section->record.id, section->data.file, section->record.uid);
@@ -246,7 +282,6 @@ void data_path_remove_handle(struct handle *handle)
     if (section_is_open(section)) {
         return;
     }
-    store_let_go(section->record.files.store, section->record.id);
     /* Only the main thread is sure to be back in time to end the rest. */
     if (section->data.file_is_local && section->data.backing > 0 && !workers_may_wait()) {
         rest_begin(section);

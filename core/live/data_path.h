@@ -6,6 +6,10 @@
 
 #include "core/live/table.h"
 
+/* Registers a file in memory ahead of its section, or takes that back. There is one at most. */
+void data_path_prepare(uint64_t id);
+void data_path_unprepare(void);
+
 /* For bytes in one of the stores. Fails if the backing file is missing or short. */
 enum status data_path_choose_stored(struct caller *caller, struct section *section);
 

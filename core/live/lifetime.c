@@ -37,9 +37,6 @@ static void probe_schedule(struct section *section, unsigned stage)
     if (section->life.stage != 0) {
         TAILQ_REMOVE(&probes[section->life.stage], section, life.probes);
     }
-    if (stage != 1) {
-        mappings_stop_probing(section);
-    }
     section->life.stage = stage;
     if (stage == 0) {
         return;

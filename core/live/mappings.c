@@ -1,11 +1,6 @@
 #include "core/live/mappings.h"
 
-#include "core/base/cleanup.h"
 #include "core/storage/watch.h"
-
-/* A section that is attached over and over is probed at each lookup, so its file stays open. */
-static const struct section *kept_section;
-static int kept_fd = -1;
 
 void mappings_expect(struct section *section, bool main_tree)
 {
@@ -19,32 +14,17 @@ void mappings_restore(struct section *section, bool possible, bool main_tree)
     section->mappings.main_tree = main_tree;
 }
 
-void mappings_stop_probing(const struct section *section)
-{
-    if (kept_section == section) {
-        cleanup_fd(&kept_fd);
-        kept_fd = -1;
-        kept_section = NULL;
-    }
-}
-
 enum store_use mappings_probe(struct section *section, bool again)
 {
     const struct record *record = &section->record;
-    bool watched = section->mappings.watched;
     /* A user's own file has other openers, and one that is locked has the daemon's own mapping. */
     if (!section->mappings.possible || record->files.store == STORE_NONE || record->locked) {
         return USE_NONE;
     }
-    if (again && watched && kept_section != section) {
-        mappings_stop_probing(kept_section);
-        kept_section = section;
-    }
-    /* One that stays open makes no event until the run of probes is over. */
-    bool keeps = kept_section == section;
-    enum store_use use =
-        store_probe(record->files.store, record->id, watched && !keeps ? ENTRY_PROBE : ENTRY_FILE,
-                    keeps ? &kept_fd : NULL);
+    /* A file that stays open makes no event until the run of probes is over. */
+    bool keep = again && !workers_may_wait();
+    enum store_use use = store_probe(record->files.store, record->id,
+                                     section->mappings.watched ? ENTRY_PROBE : ENTRY_FILE, keep);
     section->mappings.possible = use != USE_NONE && use != USE_UNKNOWABLE;
     section->mappings.main_tree &= section->mappings.possible;
     return section->mappings.possible ? use : USE_NONE;
@@ -66,7 +46,6 @@ bool mappings_watch(struct section *section)
 
 void mappings_unwatch(struct section *section)
 {
-    mappings_stop_probing(section);
     if (section->mappings.watched) {
         section->mappings.watched = false;
         watch_release(section->record.files.store);

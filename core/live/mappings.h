@@ -15,7 +15,6 @@ void mappings_restore(struct section *section, bool possible, bool main_tree);
 
 /* For a section without handles. `again` keeps its file open for the next probe. */
 enum store_use mappings_probe(struct section *section, bool again);
-void mappings_stop_probing(const struct section *section);
 
 /* The same as a yes or no, which is yes when in doubt. */
 bool mappings_remain(struct section *section);

@@ -3,6 +3,7 @@
 #include "core/base/cleanup.h"
 #include "core/base/clock.h"
 #include "core/base/fault.h"
+#include "core/live/data_path.h"
 
 #define RUN_GAP (2 * MILLISECOND)
 
@@ -11,9 +12,11 @@ static int ready_fd = -1;
 static uint64_t last_size;
 static uint64_t run_until;
 static bool refilling;
+static bool preparing;
 
 static void discard(void)
 {
+    data_path_unprepare();
     if (ready.id != 0) {
         store_remove(STORE_MEMORY, ready.id, ENTRY_FILE);
     }
@@ -32,6 +35,27 @@ static void refill_run(struct job *job)
     ready = (struct spare){.id = table_new_id(), .size = last_size};
     if (store_create(STORE_MEMORY, ready.id, ready.size, &ready_fd) != STATUS_OK) {
         discard();
+    }
+}
+
+static void prepare_run(struct job *job)
+{
+    (void)job;
+    TABLE_LOCKED;
+    preparing = false;
+    fault_enter("supply");
+    if (ready.id != 0) {
+        data_path_prepare(ready.id);
+    }
+    fault_point();
+}
+
+void supply_expect(void)
+{
+    static struct job prepare = {.run = prepare_run};
+    if (!workers_may_wait() && ready.id != 0 && !preparing) {
+        preparing = true;
+        workers_put_off(&prepare);
     }
 }
 

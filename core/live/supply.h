@@ -6,6 +6,9 @@
 
 #include "core/live/table.h"
 
+/* A create may follow, as after a lookup that finds nothing. The file is registered meanwhile. */
+void supply_expect(void);
+
 /* Gives the materials that file, if there is one and it suits the record. */
 void supply_hand_over(const struct record *record, struct materials *materials);
 

@@ -13,6 +13,7 @@
 #include "core/live/links.h"
 #include "core/live/mappings.h"
 #include "core/live/name_cache.h"
+#include "core/live/supply.h"
 #include "core/ops/save.h"
 #include "core/rules/protection.h"
 #include "core/sections.h"
@@ -32,6 +33,7 @@ enum status sections_lookup(struct caller *caller, struct directory directory, c
         section && section->record.ident != path.ident ? APPROACH_MATCHED : APPROACH_NAMED;
     last_call_note_lookup(caller, section, range, directory.plain ? APPROACH_PLAIN : in_main_tree);
     if (!section) {
+        supply_expect();
         return directory.plain || path.name.length <= NAME_LONGEST ? STATUS_NOSUCHSEC
                                                                    : STATUS_NAMETOOLONG;
     }

@@ -97,7 +97,7 @@ static bool pending_resolve(uint64_t id)
     struct stat file;
     bool may_be_open = keeper_is_takeover() && !store_stat(STORE_MEMORY, id, &file) &&
                        !store_stat(STORE_RESIDENT, id, &file);
-    if ((may_be_open || store_probe(STORE_DISK, id, ENTRY_FILE, NULL) == USE_SOME) &&
+    if ((may_be_open || store_probe(STORE_DISK, id, ENTRY_FILE, false) == USE_SOME) &&
         store_read_label(STORE_DISK, id, &record)) {
         record.deleted = true;
         return row_take(&record);
@@ -193,7 +193,7 @@ static bool memory_counts(const struct section *section)
     }
     bool left_cleanly = store_stat(STORE_MEMORY, id, &file) && (file.st_mode & STORE_PASSED);
     store_mark_passed(STORE_MEMORY, id, false);
-    return left_cleanly || store_probe(STORE_MEMORY, id, ENTRY_FILE, NULL) == USE_SOME;
+    return left_cleanly || store_probe(STORE_MEMORY, id, ENTRY_FILE, false) == USE_SOME;
 }
 
 /* It may be a reservation's spare, which takes long to free. */

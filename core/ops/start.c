@@ -61,7 +61,8 @@ void sections_unlock(void)
     state_close();
 }
 
-static uint64_t descriptors_to_spare(void)
+/* Returns how many are left for users' files. */
+static uint64_t descriptors_share_out(void)
 {
     struct rlimit limit = {0};
     getrlimit(RLIMIT_NOFILE, &limit);
@@ -69,7 +70,9 @@ static uint64_t descriptors_to_spare(void)
     setrlimit(RLIMIT_NOFILE, &limit);
     getrlimit(RLIMIT_NOFILE, &limit);
     rlim_t half = limit.rlim_cur / 2;
-    return limit.rlim_cur - (half < PASSING_DESCRIPTORS ? half : PASSING_DESCRIPTORS);
+    rlim_t passing = MIN(half, PASSING_DESCRIPTORS);
+    kept_limit(passing / 8);
+    return limit.rlim_cur - passing;
 }
 
 /* Finds what lasts as long as the mount. */
@@ -98,7 +101,7 @@ static bool tables_map(void)
 static bool process_prepare(void)
 {
     this_mount.mounter = geteuid();
-    this_mount.descriptors = descriptors_to_spare();
+    this_mount.descriptors = descriptors_share_out();
     return (tables_map() && impersonate_init() && digest_init() && workers_start()) ||
            log_failure("cannot start: %s", strerror(errno));
 }
@@ -150,7 +153,7 @@ static const char *passthrough_obstacle(const struct kernel *kernel)
     if (backing > 0) {
         kernel->backing_drop(backing);
     }
-    bool leases = store_probe(STORE_MEMORY, id, ENTRY_FILE, NULL) != USE_UNKNOWABLE;
+    bool leases = store_probe(STORE_MEMORY, id, ENTRY_FILE, false) != USE_UNKNOWABLE;
     store_remove(STORE_MEMORY, id, ENTRY_FILE);
     if (backing <= 0) {
         return error == EPERM ? "passthrough needs CAP_SYS_ADMIN"
@@ -204,10 +207,13 @@ uint64_t sections_tend(unsigned steps)
             save_later(unused);
         }
     }
-    uint64_t next_checkpoints = save_periodically(now);
-    uint64_t next_supply = supply_expire(now);
-    uint64_t next_rest = data_path_expire(now);
-    return MIN(MIN(lifetime_next_probe(), next_checkpoints), MIN(next_supply, next_rest));
+    uint64_t expiries[] = {save_periodically(now), supply_expire(now), data_path_expire(now),
+                           kept_expire(now)};
+    uint64_t next = lifetime_next_probe();
+    for (size_t i = 0; i < COUNT_OF(expiries); i++) {
+        next = MIN(next, expiries[i]);
+    }
+    return next;
 }
 
 static bool leave_all(void)
@@ -217,6 +223,7 @@ static bool leave_all(void)
     uint64_t id = 0;
     reservations_empty_all();
     supply_expire(NEVER);
+    kept_expire(NEVER);
     last_call_forget_all();
     for (struct section *section; (section = table_next(id));) {
         const struct record *record = &section->record;

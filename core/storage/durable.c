@@ -357,6 +357,11 @@ enum status durable_resize(struct caller *caller, struct record *record, uint64_
 {
     enum store store = record->files.store;
     uint64_t old = record->size;
+    if (!record->files.on_disk) {
+        AUTO_KEEP struct kept file = store_borrow(store, record->id);
+        record->size = size;
+        return file.fd < 0 ? status_from_errno(errno) : store_resize(store, file.fd, old, size);
+    }
     AUTO_CLOSE int fd = -1;
     enum status status = durable_open(caller, record, O_RDWR, &fd);
     if (status == STATUS_OK && record->files.padded) {
@@ -368,9 +373,6 @@ enum status durable_resize(struct caller *caller, struct record *record, uint64_
         return status;
     }
     record->size = size;
-    if (!record->files.on_disk) {
-        return store_resize(store, fd, old, size);
-    }
     AUTO_CLOSE int copy =
         store == STORE_DISK ? -1 : store_open(STORE_DISK, record->id, O_RDWR | O_CREAT);
     int disk = store == STORE_DISK ? fd : copy;

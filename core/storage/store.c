@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/param.h>
@@ -79,44 +78,15 @@ int store_open_entry(enum store store, uint64_t id, enum store_entry entry, int 
                   flags | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK, S_IRUSR | S_IWUSR);
 }
 
-static struct {
-    pthread_mutex_t mutex;
-    _Atomic uint64_t id;
-    int fd;
-} newest = {PTHREAD_MUTEX_INITIALIZER, 0, -1};
-
-void store_keep_newest(uint64_t id, int fd)
-{
-    pthread_mutex_lock(&newest.mutex);
-    cleanup_fd(&newest.fd);
-    newest.fd = fd;
-    newest.id = id;
-    pthread_mutex_unlock(&newest.mutex);
-}
-
-/* A copy of the descriptor if it is of that file, or -1. Unless `stays`, it is the only copy. */
-static int newest_take(enum store store, uint64_t id, bool stays)
-{
-    if (store != STORE_MEMORY || id != newest.id) {
-        return -1;
-    }
-    pthread_mutex_lock(&newest.mutex);
-    int fd = id != newest.id ? -1
-             : stays         ? fcntl(newest.fd, F_DUPFD_CLOEXEC, 0)
-                             : take_fd(&newest.fd);
-    pthread_mutex_unlock(&newest.mutex);
-    return fd;
-}
-
-void store_let_go(enum store store, uint64_t id)
-{
-    cleanup_fd(&(int){newest_take(store, id, false)});
-}
-
 int store_open(enum store store, uint64_t id, int flags)
 {
-    int fd = flags & ~O_ACCMODE ? -1 : newest_take(store, id, true);
-    return fd >= 0 ? fd : store_open_entry(store, id, ENTRY_FILE, flags);
+    return store_open_entry(store, id, ENTRY_FILE, flags);
+}
+
+struct kept store_borrow(enum store store, uint64_t id)
+{
+    int fd = kept_take(store, id);
+    return (struct kept){store, id, fd >= 0 ? fd : store_open(store, id, O_RDWR)};
 }
 
 int store_open_draft(enum store store, uint64_t id)
@@ -154,11 +124,16 @@ uint64_t store_birth(enum store store, uint64_t id)
 /*
  * A mapping that is longer than its file and advised MADV_HUGEPAGE gets a huge page across the end
  * of the file, far beyond the charge. The kernel uses none where a smaller page is in the way.
+ *
+ * Every aligned block that crosses the end holds the page whose number is the file's count of pages
+ * less its lowest bit. That is mostly the first, which is touched anyway. The kernel allocates as
+ * much around it as the file's length allows, so this is called while that is at its shortest.
  */
-static void tail_occupy(enum store store, int fd, uint64_t size)
+static void end_guard(enum store store, int fd, uint64_t size)
 {
-    if (state_store(store)->huge_pages && size % HUGE_PAGE_BYTES != 0) {
-        fallocate(fd, FALLOC_FL_KEEP_SIZE, (off_t)size - 1, 1);
+    uint64_t length = size_round_up(size, size_of_page());
+    if (state_store(store)->huge_pages && length % HUGE_PAGE_BYTES != 0) {
+        fallocate(fd, FALLOC_FL_KEEP_SIZE, (off_t)(length & (length - 1)), 1);
     }
 }
 
@@ -169,7 +144,7 @@ uint64_t store_in_memory(enum store store, uint64_t id, uint64_t size)
     if (fd < 0 || fstat(fd, &file) != 0) {
         return 0;
     }
-    /* The page that only occupies the tail does not count until it is touched. */
+    /* The page that only guards the end does not count until it is touched. */
     if (state_store(store)->huge_pages && size % HUGE_PAGE_BYTES != 0 && size < WALKED_MOST) {
         return size - bytes_in_holes(fd, 0, size);
     }
@@ -205,9 +180,12 @@ enum status store_resize(enum store store, int fd, uint64_t from, uint64_t to)
         /* Gives back what a partial allocation took. */
         return ftruncate(fd, (off_t)from) == 0 ? status : STATUS_DRVERR;
     }
+    if (to > from) {
+        end_guard(store, fd, to);
+    }
     status = outcome(ftruncate(fd, (off_t)to) == 0);
-    if (status == STATUS_OK) {
-        tail_occupy(store, fd, to);
+    if (status == STATUS_OK && to < from) {
+        end_guard(store, fd, to);
     }
     return status;
 }
@@ -221,7 +199,7 @@ enum status store_clear(enum store store, int fd, uint64_t size, uint64_t offset
         0) {
         return status_from_errno(errno);
     }
-    tail_occupy(store, fd, size);
+    end_guard(store, fd, size);
     return STATUS_OK;
 }
 
@@ -241,7 +219,7 @@ void store_remove(enum store store, uint64_t id, enum store_entry entry)
 {
     char name[ENTRY_NAME_SIZE];
     if (entry == ENTRY_FILE) {
-        store_let_go(store, id);
+        cleanup_fd(&(int){kept_take(store, id)});
     }
     unlinkat(state_store(store)->directory, entry_name(id, entry, name), 0);
     fault_point();
@@ -319,8 +297,8 @@ enum status store_label(enum store store, int fd, const struct record *record)
 
 enum status store_relabel(enum store store, const struct record *record)
 {
-    AUTO_CLOSE int fd = store_open(store, record->id, O_RDONLY);
-    return fd < 0 ? status_from_errno(errno) : store_label(store, fd, record);
+    AUTO_KEEP struct kept file = store_borrow(store, record->id);
+    return file.fd < 0 ? status_from_errno(errno) : store_label(store, file.fd, record);
 }
 
 static bool label_parse(const char *label, ssize_t length, uint64_t id, struct record *record)
@@ -370,12 +348,13 @@ static int probe_open(enum store store, uint64_t id)
     return store_open_entry(store, id, ENTRY_PROBE, O_RDONLY);
 }
 
-enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, int *kept)
+enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, bool keep)
 {
-    store_let_go(store, id); /* or it would count as a user */
-    AUTO_CLOSE int fd = kept ? take_fd(kept) : -1;
+    /* Any other descriptor of ours would count as a user. */
+    AUTO_CLOSE int fd = kept_take(store, id);
     if (fd < 0) {
-        fd = by == ENTRY_PROBE ? probe_open(store, id) : store_open(store, id, O_RDONLY);
+        int flags = keep && store != STORE_DISK ? O_RDWR : O_RDONLY;
+        fd = by == ENTRY_PROBE && !keep ? probe_open(store, id) : store_open(store, id, flags);
     }
     if (fd < 0) {
         return errno == ENOENT ? USE_NONE : errno == EIO ? USE_UNKNOWABLE : USE_UNKNOWN;
@@ -387,8 +366,8 @@ enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, i
     if (errno != EAGAIN) {
         return errno == ENOMEM ? USE_UNKNOWN : USE_UNKNOWABLE;
     }
-    if (kept) {
-        *kept = take_fd(&fd);
+    if (keep) {
+        kept_put(&(struct kept){store, id, take_fd(&fd)});
     }
     return USE_SOME;
 }

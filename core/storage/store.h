@@ -6,6 +6,7 @@
 
 #include <sys/stat.h>
 
+#include "core/storage/kept.h"
 #include "core/storage/record.h"
 #include "core/storage/state.h"
 
@@ -30,12 +31,8 @@ int store_open_entry(enum store store, uint64_t id, enum store_entry entry, int 
 int store_open_draft(enum store store, uint64_t id);
 enum status store_publish_draft(enum store store, uint64_t id, enum store_entry entry);
 
-/*
- * Takes over the descriptor of the memory store's newest file, which is about to be sized.
- * store_open copies it, until that file is let go, probed or removed, or there is a newer one.
- */
-void store_keep_newest(uint64_t id, int fd);
-void store_let_go(enum store store, uint64_t id);
+/* As store_open for reading and writing, but with the descriptor that was kept, if there is one. */
+struct kept store_borrow(enum store store, uint64_t id);
 
 bool store_stat(enum store store, uint64_t id, struct stat *status);
 
@@ -106,6 +103,6 @@ enum store_use {
 
 /*
  * Whether any process has the file open or mapped, which the kernel tells by refusing a lease.
- * Unless `kept` is NULL, a file that is in use stays open in it for the next probe.
+ * With `keep`, a file that is in use stays open for the next probe (kept.h).
  */
-enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, int *kept);
+enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, bool keep);

@@ -136,6 +136,37 @@ static uint64_t memory_in_use(void)
     return strtoull(shell(ROOT, "du -s -B1 state/memory"), NULL, 10);
 }
 
+PASSTHROUGH_TEST(space, a_small_section_takes_one_page_at_first_and_never_more_than_its_length)
+{
+    const size_t lengths[] = {1,   2,   3,   16,  17,  24, 255,
+                              256, 257, 384, 511, 513, 768}; /* in pages */
+    uint64_t total = 0;
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        size_t size = lengths[i] * page_size();
+        int fd = open_new(fmt(SHM "%zu", i), 0600);
+        check_ok(ftruncate(fd, (off_t)size));
+        check(memory_in_use() <= total + page_size(), "%zu pages", lengths[i]);
+        char *memory =
+            check_ok(mmap(NULL, size + 4 * MIB, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
+        check(madvise(memory, size + 4 * MIB, MADV_HUGEPAGE) == 0 || errno == EINVAL);
+        memory[size - 1] = 1;
+        memset(memory, 1, size);
+        total += size;
+        check_eq(memory_in_use(), total, "%zu pages", lengths[i]);
+    }
+}
+
+PASSTHROUGH_TEST(space, a_section_that_has_shrunk_takes_no_more_than_its_length)
+{
+    int fd = open_new(SHM "a", 0600);
+    check_ok(ftruncate(fd, 8 * MIB));
+    check_ok(ftruncate(fd, (off_t)(3 * page_size())));
+    char *memory = check_ok(mmap(NULL, 4 * MIB, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
+    check(madvise(memory, 4 * MIB, MADV_HUGEPAGE) == 0 || errno == EINVAL);
+    memset(memory, 1, 3 * page_size());
+    check_eq(memory_in_use(), 3 * page_size());
+}
+
 PASSTHROUGH_TEST(space, advice_to_use_huge_pages_takes_no_more_memory_than_is_charged,
                  .daemon.options = "limit=16M")
 {
