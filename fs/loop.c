@@ -18,7 +18,7 @@
 #define SIGNAL_LATENCY (10 * MILLISECOND)
 #define STEPS_AT_ONCE 16U
 #define RECHECK (MILLISECOND / 5)
-#define SEQUEL_TIME 30U /* microseconds */
+#define GAP_TIME 30U /* microseconds */
 
 enum reading {
     READING_SERVED,
@@ -76,7 +76,7 @@ static void sleep_until(struct pollfd events[EVENT_COUNT], uint64_t now, uint64_
     }
 }
 
-enum loop_end loop_run(const struct loop *loop)
+static enum loop_end serve(const struct loop *loop)
 {
     struct pollfd events[EVENT_COUNT] = {
         [EVENT_SIGNAL] = {.fd = loop->signals, .events = POLLIN},
@@ -86,16 +86,21 @@ enum loop_end loop_run(const struct loop *loop)
     uint64_t last_served = 0;
     uint64_t last_tended = 0;
     uint64_t last_slept = 0;
-    bool sequel = false;
+    bool gap_taken = false;
     uint64_t due = 0; /* when core next wants tending */
     while (!events[EVENT_SIGNAL].revents) {
         enum reading reading =
-            events[EVENT_REQUEST].revents ? read_one(loop->device, &sequel) : READING_EMPTY;
+            events[EVENT_REQUEST].revents ? read_one(loop->device, &gap_taken) : READING_EMPTY;
         if (reading == READING_ENDED) {
             return LOOP_UNMOUNTED;
         }
         bool postponed = request_resume();
-        workers_catch_up();
+        /* One small step fits between two requests of a busy client. */
+        bool holds_back = reading == READING_EMPTY && gap_taken &&
+                          clock_now() - last_served < MIN(GAP_TIME, loop->poll);
+        if (!holds_back) {
+            workers_catch_up();
+        }
         if (loop->done && loop->done()) {
             return LOOP_DONE;
         }
@@ -105,15 +110,12 @@ enum loop_end loop_run(const struct loop *loop)
             due = MIN(due, last_tended + TICK);
         }
         bool polling = reading == READING_SERVED || now - last_served < loop->poll;
-        /* Small steps fit between a busy client's requests. Only if they fall behind is it kept
-         * waiting. */
+        /* Only if the steps fall behind is it kept waiting. */
         bool behind = now >= due && now - due >= TICK;
-        bool lull =
-            reading == READING_EMPTY && !(polling && sequel && now - last_served < SEQUEL_TIME);
-        bool tends = now >= due && (lull || behind);
+        bool tends = now >= due && ((reading == READING_EMPTY && !holds_back) || behind);
         if (tends) {
             due = sections_tend(polling && !behind ? 1 : STEPS_AT_ONCE);
-            workers_catch_up();
+            gap_taken = true;
             last_tended = now;
         }
         if (polling) {
@@ -125,10 +127,18 @@ enum loop_end loop_run(const struct loop *loop)
             polling_pause(reading == READING_EMPTY && !tends, now);
             continue;
         }
+        workers_catch_up();
         uint64_t until = postponed || loop->done ? MIN(due, now + RECHECK) : due;
         sleep_until(events, now, until, due > now + TICK);
         last_slept = clock_now();
         due = events[EVENT_NEWS].revents ? 0 : due;
     }
     return LOOP_SIGNALLED;
+}
+
+enum loop_end loop_run(const struct loop *loop)
+{
+    enum loop_end end = serve(loop);
+    workers_catch_up();
+    return end;
 }

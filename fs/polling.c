@@ -9,6 +9,7 @@
 
 #define WINDOW (MILLISECOND / 2)
 #define SWITCHES_IF_SHARED 4 /* in a window */
+#define READS_PER_YIELD 8U
 
 static int processors_allowed(cpu_set_t *allowed)
 {
@@ -69,12 +70,15 @@ static bool processor_is_shared(uint64_t now)
 
 void polling_pause(bool idle, uint64_t now)
 {
+    static unsigned empty_reads;
+    empty_reads = idle ? empty_reads + 1 : 0;
     if (processor_is_shared(now)) {
         /* A client that may be asleep needs room too. Beside a busy thread each yield costs a
          * slice. */
         move_to_idle_processor(idle ? 0 : 1);
-    } else if (idle) {
-        /* The client that was just answered may be waiting for this very processor. */
+    } else if (empty_reads % READS_PER_YIELD == 1) {
+        /* The client that was just answered may be waiting for this very processor. Later on, a
+         * yield mostly delays the next request. */
         sched_yield();
     }
 }
