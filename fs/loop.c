@@ -95,7 +95,8 @@ static enum loop_end serve(const struct loop *loop)
             return LOOP_UNMOUNTED;
         }
         bool postponed = request_resume();
-        /* One small step fits between two requests of a busy client. */
+        /* After a step of tending, or a request with a sequel, a busy client is about to ask again.
+         */
         bool holds_back = reading == READING_EMPTY && gap_taken &&
                           clock_now() - last_served < MIN(GAP_TIME, loop->poll);
         if (!holds_back) {

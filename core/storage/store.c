@@ -350,11 +350,12 @@ static int probe_open(enum store store, uint64_t id)
 
 enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, bool keep)
 {
+    keep &= store != STORE_DISK;
     /* Any other descriptor of ours would count as a user. */
     AUTO_CLOSE int fd = kept_take(store, id);
     if (fd < 0) {
-        int flags = keep && store != STORE_DISK ? O_RDWR : O_RDONLY;
-        fd = by == ENTRY_PROBE && !keep ? probe_open(store, id) : store_open(store, id, flags);
+        fd = by == ENTRY_PROBE && !keep ? probe_open(store, id)
+                                        : store_open(store, id, keep ? O_RDWR : O_RDONLY);
     }
     if (fd < 0) {
         return errno == ENOENT ? USE_NONE : errno == EIO ? USE_UNKNOWABLE : USE_UNKNOWN;

@@ -103,6 +103,6 @@ enum store_use {
 
 /*
  * Whether any process has the file open or mapped, which the kernel tells by refusing a lease.
- * With `keep`, a file that is in use stays open for the next probe (kept.h).
+ * With `keep`, a file in memory that is in use stays open for the next probe (kept.h).
  */
 enum store_use store_probe(enum store store, uint64_t id, enum store_entry by, bool keep);

@@ -164,9 +164,9 @@ FALLOC_FL_ZERO_RANGE clear a range, and leave the charge as it is.
 
 Its whole length, rounded up to pages, is charged to *limit* and *user_limit*
 when it is set. A full store therefore fails that call, and never a later store
-to the mapping. Memory stays within the charge, with one exception under passthrough:
-after MADV_REMOVE in the part that is too short for a huge page, a mapping that
-reaches past the end and is advised MADV_HUGEPAGE can get a whole huge page there.
+to the mapping. Memory stays within the charge, except that under passthrough a
+mapping that reaches past the end and is advised MADV_HUGEPAGE can get a whole
+huge page there: from *khugepaged*, by MADV_COLLAPSE, or after MADV_REMOVE.
 
 All other kinds keep the length that they were created with. A write past the end
 is cut short, and then fails with ENOSPC.

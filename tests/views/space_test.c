@@ -1,4 +1,6 @@
 /* In both views, space is charged when the size is set. */
+#include <glob.h>
+
 #include "tests/views/views.h"
 
 MOUNT_TEST(space, a_full_store_is_enospc_and_never_sigbus, .daemon.options = "limit=4M")
@@ -132,39 +134,54 @@ MOUNT_TEST(space, madv_remove_gives_zeroes)
 
 static uint64_t memory_in_use(void)
 {
-    /* The store has no size, so statfs counts nothing there. */
-    return strtoull(shell(ROOT, "du -s -B1 state/memory"), NULL, 10);
+    /* The store has no size, so statfs counts nothing there. A spare file can go at any moment. */
+    glob_t files = {0};
+    uint64_t bytes = 0;
+    glob("state/memory/*[0-9]", 0, NULL, &files);
+    for (size_t i = 0; i < files.gl_pathc; i++) {
+        struct stat file;
+        bytes += stat(files.gl_pathv[i], &file) == 0 ? (uint64_t)file.st_blocks * S_BLKSIZE : 0;
+    }
+    globfree(&files);
+    return bytes;
+}
+
+static void touch_under_advice(int fd, size_t from, size_t size)
+{
+    char *memory = check_ok(mmap(NULL, size + 4 * MIB, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
+    check(madvise(memory, size + 4 * MIB, MADV_HUGEPAGE) == 0 || errno == EINVAL);
+    memory[size - 1] = 1;
+    memset(memory + from, 1, size - from);
+    check_ok(munmap(memory, size + 4 * MIB));
+}
+
+/* The least of some tries, since khugepaged may come by and make the huge page after all. */
+static uint64_t memory_when_touched(size_t first_size, size_t size)
+{
+    uint64_t least = UINT64_MAX;
+    for (int try = 0; try < 5 && least > size; try++) {
+        int fd = open_new(SHM "a", 0600);
+        check_ok(ftruncate(fd, (off_t)first_size));
+        check(memory_in_use() <= page_size());
+        check_ok(ftruncate(fd, (off_t)size));
+        touch_under_advice(fd, 0, size);
+        uint64_t used = memory_in_use();
+        least = used < least ? used : least;
+        check_ok(close(fd));
+        check_ok(unlink(SHM "a"));
+        wait_until(*listing("state/memory") == '\0');
+    }
+    return least;
 }
 
 PASSTHROUGH_TEST(space, a_small_section_takes_one_page_at_first_and_never_more_than_its_length)
 {
-    const size_t lengths[] = {1,   2,   3,   16,  17,  24, 255,
-                              256, 257, 384, 511, 513, 768}; /* in pages */
-    uint64_t total = 0;
-    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
-        size_t size = lengths[i] * page_size();
-        int fd = open_new(fmt(SHM "%zu", i), 0600);
-        check_ok(ftruncate(fd, (off_t)size));
-        check(memory_in_use() <= total + page_size(), "%zu pages", lengths[i]);
-        char *memory =
-            check_ok(mmap(NULL, size + 4 * MIB, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
-        check(madvise(memory, size + 4 * MIB, MADV_HUGEPAGE) == 0 || errno == EINVAL);
-        memory[size - 1] = 1;
-        memset(memory, 1, size);
-        total += size;
-        check_eq(memory_in_use(), total, "%zu pages", lengths[i]);
+    const size_t pages[] = {1, 2, 3, 16, 17, 24, 255, 256, 257, 384, 511, 513, 768};
+    for (size_t i = 0; i < COUNT_OF(pages); i++) {
+        size_t size = pages[i] * page_size();
+        check_eq(memory_when_touched(size, size), size);
+        check_eq(memory_when_touched(8 * MIB, size), size, "after shrinking");
     }
-}
-
-PASSTHROUGH_TEST(space, a_section_that_has_shrunk_takes_no_more_than_its_length)
-{
-    int fd = open_new(SHM "a", 0600);
-    check_ok(ftruncate(fd, 8 * MIB));
-    check_ok(ftruncate(fd, (off_t)(3 * page_size())));
-    char *memory = check_ok(mmap(NULL, 4 * MIB, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
-    check(madvise(memory, 4 * MIB, MADV_HUGEPAGE) == 0 || errno == EINVAL);
-    memset(memory, 1, 3 * page_size());
-    check_eq(memory_in_use(), 3 * page_size());
 }
 
 PASSTHROUGH_TEST(space, advice_to_use_huge_pages_takes_no_more_memory_than_is_charged,
@@ -175,9 +192,7 @@ PASSTHROUGH_TEST(space, advice_to_use_huge_pages_takes_no_more_memory_than_is_ch
             size_t size = 4 * KIB + (i < 2 ? 2 * MIB : 0);
             int fd = open_new(fmt("%s%d", *directory, i), 0600);
             check_ok(ftruncate(fd, size));
-            char *memory = check_ok(mmap(NULL, 4 * MIB, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
-            check(madvise(memory, 4 * MIB, MADV_HUGEPAGE) == 0 || errno == EINVAL);
-            memory[size - 1] = 1;
+            touch_under_advice(fd, size - 1, size);
         }
         check(memory_in_use() >= 50 * page_size() && memory_in_use() <= bytes_charged(),
               "%s: %ju bytes in use, %ju charged", *directory, (uintmax_t)memory_in_use(),
