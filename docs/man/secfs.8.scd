@@ -97,7 +97,9 @@ such as *defaults*, *noatime*, *nofail* and *x-*_anything_ are ignored. The moun
 	makes a run of requests faster, and costs nothing when the mount is idle.
 	If the daemon finds itself on its client's processor while another is idle,
 	it moves there, by narrowing its affinity for an instant.
-	The default is 50, the most is 1000, and 0 turns it off.
+	The default is 50, the most is 1000, and 0 turns it off. A daemon that may
+	use only one processor never polls: each request could then have to wait for
+	a busy thread's whole time slice.
 
 *salvage*
 	Add to the catalogue the sections that it lacks, from the records that the
